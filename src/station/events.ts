@@ -1,0 +1,69 @@
+/** What the detector made of one channel. Levels are dB relative to full scale. */
+export interface SensedChannel {
+  readonly channel: number;
+  readonly busy: boolean;
+  readonly energyDb: number;
+  readonly thresholdDb: number;
+}
+
+export interface Delivery {
+  readonly channel: number;
+  readonly snrDb: number;
+  readonly levelDbfs: number;
+  readonly carrierOffsetHz: number;
+  /** The carrier offset as the difference between the two crystals. */
+  readonly ppm: number;
+  readonly payloadBytes: number;
+}
+
+/**
+ * - `sent`: a burst went out. `delivered`: one was received. `missed`: a receiver heard none.
+ * - `busy`: a primary user holds the channel. `limited`: a limit forbade the burst.
+ * - `silent`: the channel was free, but transmitting is not enabled.
+ * - `late`: the slot's deadline had passed. `void`: the radio failed or lost samples.
+ */
+export type SlotOutcome = "sent" | "delivered" | "missed" | "busy" | "limited" | "silent" | "late" | "void";
+
+export interface SlotEvent {
+  readonly event: "slot";
+  /** Slots since this station started. */
+  readonly slot: number;
+  /** When the slot began, on the station's clock. */
+  readonly startMs: number;
+  /** Index into the plan's channels; absent while a receiver listens to all at once. */
+  readonly channel?: number;
+  readonly outcome: SlotOutcome;
+  readonly sensed: readonly SensedChannel[];
+  /** Base station: bytes of payload sent, and how long after its deadline the burst started. */
+  readonly payloadBytes?: number;
+  readonly startErrorMs?: number;
+  /** Base station: the limit that kept the slot silent. */
+  readonly limit?: string;
+  readonly delivery?: Delivery;
+  /** Receiver: its belief in each of the frame's phases, summing to 1, if the strategy keeps one. */
+  readonly weights?: readonly number[];
+}
+
+export type StationEvent =
+  | SlotEvent
+  | { readonly event: "lock"; readonly slot: number; readonly searchSlots: number; readonly ppm?: number }
+  | { readonly event: "unlock"; readonly slot: number; readonly reason: string }
+  | { readonly event: "plan-mismatch"; readonly message: string }
+  /** A burst with a good CRC that was not used. */
+  | { readonly event: "burst-ignored"; readonly reason: string }
+  /** Once for each outage, with its cause. */
+  | { readonly event: "radio-fault"; readonly message: string }
+  | { readonly event: "radio-recovered"; readonly outageMs: number }
+  | {
+      readonly event: "file-progress";
+      readonly name: string;
+      readonly sizeBytes: number;
+      readonly fraction: number;
+      readonly remainingS?: number;
+    }
+  | { readonly event: "file-done"; readonly name: string; readonly sizeBytes: number; readonly path: string }
+  | { readonly event: "file-failed"; readonly name: string; readonly message: string }
+  | { readonly event: "messages-lost"; readonly count: number }
+  | { readonly event: "warning"; readonly message: string };
+
+export type StationListener = (event: StationEvent) => void;
