@@ -1,0 +1,17 @@
+/**
+ * A sequence exists only for 0 or 1 (mod 4) channels. Other counts are fitted:
+ * `pad` adds up to two aliases of the first channels, `downsize` leaves out up to two of the last.
+ */
+export type Fit = "pad" | "downsize";
+
+/** What a base station and its receivers agree on beforehand. */
+export interface BandPlan {
+  readonly centresHz: readonly number[];
+  readonly widthHz: number;
+  readonly fit: Fit;
+  readonly slotMs: number;
+}
+
+export const MAX_CHANNELS = 1024;
+export const MIN_SLOT_MS = 40;
+export const MAX_SLOT_MS = 10_000;
