@@ -1,0 +1,149 @@
+import { burstDurationMs } from "../modem/burst-format.js";
+import { SIGNATURE_BYTES } from "../payload/signing.js";
+import type { BandPlan } from "../protocol/band-plan.js";
+import { BEACON_BYTES } from "../protocol/beacon.js";
+import { slotLayout } from "../protocol/slot-layout.js";
+import type { RadioProfile } from "../radio/profile.js";
+import { SassError } from "../runtime/errors.js";
+import { formatHz } from "../runtime/units.js";
+import { isPermitted, longestAirtimeMs, type TransmitLimits } from "./limits.js";
+import { keyingMs, MIN_SENSING_MS, payloadCapacityBytes, slotBudget } from "./slot-budget.js";
+import { channelBand, extentOf, spanOf, type TuningMode, tuningsHz } from "./tuning.js";
+
+export type Role = "bs" | "rx";
+
+export interface Deployment {
+  readonly role: Role;
+  readonly plan: BandPlan;
+  readonly profile: RadioProfile;
+  readonly tuning: TuningMode;
+  readonly limits?: TransmitLimits;
+  readonly signed?: boolean;
+}
+
+const SHORTEST_SLOT_MS = 40;
+const LONGEST_SLOT_MS = 10_000;
+const MAX_CHANNELS = 1024;
+const MIN_CHANNEL_WIDTH_HZ = 200e3;
+/** Enough for the largest payload header and a few bytes of data. */
+const MIN_PAYLOAD_BYTES = 24;
+/** A receiver's time to decode a burst, and to allow for the next one's jitter. */
+const RECEIVER_MARGIN_MS = 8;
+
+/** Throws a usage error that lists every reason why the plan cannot work on this radio. */
+export function assertFeasible(deployment: Deployment): void {
+  const problems = planProblems(deployment);
+  if (problems.length > 0) throw new SassError("usage", problems.join("\n"));
+}
+
+/** Each problem comes with the figure that would work. No device is needed. */
+export function planProblems(deployment: Deployment): string[] {
+  const { role, plan, profile } = deployment;
+  if (role === "bs" && !profile.canTransmit) {
+    return ["An RTL-SDR only receives, so it cannot be a base station. Use --radio hackrf, or --radio mock."];
+  }
+  const count = plan.centresHz.length;
+  if (count < 1 || count > MAX_CHANNELS || !plan.centresHz.every(Number.isFinite)) {
+    return [`A plan needs 1 to ${MAX_CHANNELS} channels, each with a frequency; this one has ${count}.`];
+  }
+  return [
+    ...channelProblems(plan),
+    ...tuningProblems(deployment),
+    ...slotProblems(deployment),
+    ...(role === "bs" ? limitProblems(deployment) : []),
+  ];
+}
+
+/** The shortest slot in which this radio keeps up; Infinity if there is none. */
+export function minimumSlotMs(profile: RadioProfile, role: Role, tuning: TuningMode): number {
+  return shortestSlotMs((slotMs) => radioKeepsUp(slotMs, profile, role, tuning));
+}
+
+function shortestSlotMs(works: (slotMs: number) => boolean): number {
+  for (let slotMs = SHORTEST_SLOT_MS; slotMs <= LONGEST_SLOT_MS; slotMs++) if (works(slotMs)) return slotMs;
+  return Infinity;
+}
+
+function radioKeepsUp(slotMs: number, profile: RadioProfile, role: Role, tuning: TuningMode): boolean {
+  if (role === "bs") {
+    const { listenAtMs, senseUntilMs } = slotBudget(slotMs, profile);
+    const sensingMs = Math.ceil(MIN_SENSING_MS / profile.latencyMs) * profile.latencyMs;
+    return senseUntilMs - listenAtMs >= profile.retuneMs + sensingMs;
+  }
+  const { burstStartMs, burstEndMs } = slotLayout(slotMs);
+  const pauseMs = slotMs - (burstEndMs - burstStartMs);
+  return tuning === "span" || pauseMs >= profile.latencyMs + profile.retuneMs + RECEIVER_MARGIN_MS;
+}
+
+function* channelProblems({ centresHz, widthHz }: BandPlan): Iterable<string> {
+  if (!(widthHz >= MIN_CHANNEL_WIDTH_HZ)) {
+    yield `Channels of ${formatHz(widthHz)} are too narrow for a burst. Make them at least ${formatHz(MIN_CHANNEL_WIDTH_HZ)} wide.`;
+  }
+  const sortedHz = centresHz.toSorted((a, b) => a - b);
+  const index = sortedHz.findIndex((hz, at) => at > 0 && hz - sortedHz[at - 1]! < widthHz - 1);
+  if (index > 0) {
+    const [lowerHz, upperHz] = [sortedHz[index - 1]!, sortedHz[index]!];
+    yield `The channels at ${formatHz(lowerHz)} and ${formatHz(upperHz)} overlap. Keep centres ${formatHz(widthHz)} apart: ` +
+      `the second would work at ${formatHz(lowerHz + widthHz)}.`;
+  }
+}
+
+function* tuningProblems({ plan, profile, tuning }: Deployment): Iterable<string> {
+  const [lowestHz, highestHz] = profile.frequencyRangeHz;
+  const { lowHz, highHz } = extentOf(plan);
+  if (lowHz < lowestHz || highHz > highestHz) {
+    yield `The channels run from ${formatHz(lowHz)} to ${formatHz(highHz)}, out of range for this radio. ` +
+      `Keep them between ${formatHz(lowestHz)} and ${formatHz(highestHz)}.`;
+  }
+  if (tuning === "retune" && !profile.canHop) {
+    yield "rtl_tcp does not say where in its stream a retune lands, so it cannot retune for each hop. Use --tuning span.";
+  }
+  const { sampleRateHz, usableBandwidthHz } = profile;
+  const passes = `At ${sampleRateHz / 1e6} Msps this radio passes ${formatHz(usableBandwidthHz)}`;
+  if (tuning === "span" && spanOf(plan).bandwidthHz > usableBandwidthHz) {
+    const fitting = 2 * Math.floor(usableBandwidthHz / plan.widthHz / 2);
+    yield `${passes}, and --tuning span needs ${formatHz(spanOf(plan).bandwidthHz)}. ` +
+      `Use at most ${fitting} adjacent channels, a higher --sample-rate${profile.canHop ? ", or --tuning retune" : ""}.`;
+  }
+  if (tuning === "retune" && 2 * plan.widthHz > usableBandwidthHz) {
+    yield `${passes}, and a channel beside the DC spike needs ${formatHz(2 * plan.widthHz)}. ` +
+      `Use channels of at most ${formatHz(usableBandwidthHz / 2)}, or a higher --sample-rate.`;
+  }
+}
+
+function* slotProblems({ role, plan, profile, tuning, signed = false }: Deployment): Iterable<string> {
+  const holdsPayload = (slotMs: number): boolean =>
+    role === "rx" || payloadCapacityBytes(slotBudget(slotMs, profile).longestBurstMs, signed) >= MIN_PAYLOAD_BYTES;
+  const leastMs = shortestSlotMs((slotMs) => radioKeepsUp(slotMs, profile, role, tuning) && holdsPayload(slotMs));
+  if (plan.slotMs < leastMs) {
+    const spanHelps = plan.slotMs >= minimumSlotMs(profile, role, "span") && role === "rx";
+    yield `A slot of ${plan.slotMs} ms is too short for this radio${signed ? " and signed bursts" : ""}. ` +
+      `Use --slot ${leastMs}ms or more${spanHelps ? ", or --tuning span" : ""}.`;
+  } else if (!Number.isInteger(plan.slotMs) || plan.slotMs > LONGEST_SLOT_MS) {
+    yield `A slot must be a whole number of milliseconds, at most ${LONGEST_SLOT_MS}; ${plan.slotMs} is not.`;
+  }
+}
+
+function* limitProblems({ plan, profile, tuning, limits = {}, signed = false }: Deployment): Iterable<string> {
+  const { permittedBands, ...amounts } = limits;
+  for (const [name, amount] of Object.entries(amounts)) {
+    if (amount !== undefined && !(amount >= 0)) yield `The limit ${name} must be a number, 0 or more.`;
+  }
+  const smallestBytes = BEACON_BYTES + MIN_PAYLOAD_BYTES + (signed ? SIGNATURE_BYTES : 0);
+  const neededMs = Math.ceil(burstDurationMs(smallestBytes) + keyingMs(profile));
+  if (longestAirtimeMs(limits) < neededMs) {
+    yield `The limits allow no transmission longer than ${longestAirtimeMs(limits)} ms. ` +
+      `--max-dwell, and each duty cycle times --duty-window, must come to at least ${neededMs} ms.`;
+  }
+  const tunedHz = tuningsHz(plan, profile, tuning, permittedBands);
+  const usable = tunedHz.some(
+    (hz, channel) =>
+      isPermitted(channelBand(plan, channel), permittedBands) &&
+      isPermitted({ lowHz: hz, highHz: hz }, permittedBands),
+  );
+  if (!usable) {
+    const { lowHz, highHz } = extentOf(plan);
+    yield "No channel lies in a permitted band together with its carrier leak, so nothing could be sent. " +
+      `The plan runs from ${formatHz(lowHz)} to ${formatHz(highHz)}: move it, or correct --permitted-band.`;
+  }
+}
