@@ -1,0 +1,131 @@
+import type { SearchMap, Span } from "./search-map.js";
+import type { Silence } from "./silence.js";
+import type { Track } from "./track.js";
+
+/** Where to listen, and until when. */
+export interface Dwell {
+  /** Physical; undefined means all at once. */
+  readonly channel: number | undefined;
+  readonly untilMs: number;
+  /** When the burst should start, once the slot edge is known. */
+  readonly expectedBurstMs?: number;
+  /** Slots passed over because the caller came late. */
+  readonly skippedSlots: number;
+}
+
+export interface PlannedDwell extends Omit<Dwell, "skippedSlots"> {
+  /** The track whose slot this is, if any. */
+  readonly following?: { readonly track: Track; readonly slot: number };
+  /** The slot is spent away from the track's own channel. */
+  readonly probe?: boolean;
+}
+
+export interface PlannerOptions {
+  readonly slotMs: number;
+  readonly channelCount: number;
+  readonly retuneMs: number;
+  readonly acquisitionMs: number;
+  readonly hearsAllChannels: boolean;
+}
+
+/** While all is well, a burst that is up to this late is still waited for. */
+const PATIENCE_MS = 30;
+/** When retuning as late as possible, this much is kept in hand, and lets the detector see the channel. */
+const RETUNE_RESERVE_MS = 8;
+const GOLDEN_FRACTION = (Math.sqrt(5) - 1) / 2;
+
+/** Lays dwells out in time, for a radio that is deaf while it retunes. */
+export class DwellPlanner {
+  /** From the end of a dwell until the next channel is heard: the radio's figure, or what we see if worse. */
+  private deafMs: number;
+
+  constructor(
+    private readonly options: PlannerOptions,
+    private readonly map: SearchMap,
+  ) {
+    this.deafMs = options.retuneMs;
+  }
+
+  noteDeafness(deafMs: number): void {
+    const { retuneMs, slotMs } = this.options;
+    // Longer than this is a fault or a pause, and says nothing about the next retune.
+    if (deafMs > retuneMs + slotMs / 2) return;
+    this.deafMs = Math.max(
+      retuneMs,
+      this.deafMs + (deafMs - this.deafMs) * (deafMs > this.deafMs ? 0.5 : 0.1),
+    );
+  }
+
+  /** With no slot edge known. Staying on a channel loses no time to retuning, so this tends to park. */
+  search(nowMs: number, gridMs: number, tuned: number | undefined): PlannedDwell {
+    const { slotMs, hearsAllChannels } = this.options;
+    // The ends wander, so that no sub-slot offset falls on the seam between two dwells every time.
+    const untilMs = gridMs + slotMs * (1 + 0.2 * (fraction(Math.floor(gridMs / slotMs)) - 0.5));
+    if (hearsAllChannels) return { channel: undefined, untilMs };
+    return {
+      channel: this.map.mostPromising((channel) => this.spanOn(channel, tuned, nowMs, untilMs)),
+      untilMs,
+    };
+  }
+
+  /** One slot of a track. With a `silence` that gives cause, it also looks for another clock. */
+  follow(nowMs: number, track: Track, tuned: number | undefined, silence?: Silence): PlannedDwell {
+    const { slotMs, channelCount, acquisitionMs, hearsAllChannels } = this.options;
+    const slot = track.nextSlot(nowMs);
+    const expectedBurstMs = track.clock.burstMs(slot);
+    const slackMs = Math.max(0, slotMs - this.deafMs - acquisitionMs);
+    const windowMs = Math.min(track.clock.windowMs(slot), slackMs / 2);
+    const soonestMs = expectedBurstMs + acquisitionMs + windowMs;
+    const latestMs = Math.max(
+      soonestMs,
+      expectedBurstMs + slotMs - this.deafMs - windowMs - RETUNE_RESERVE_MS,
+    );
+    const channel = track.choose(slot) % channelCount;
+    const usual = {
+      channel,
+      untilMs: Math.max(soonestMs, Math.min(expectedBurstMs + PATIENCE_MS, (soonestMs + latestMs) / 2)),
+      expectedBurstMs,
+      following: { track, slot },
+    };
+
+    if (!silence?.doubtful)
+      return hearsAllChannels && !track.settled ? { ...usual, channel: undefined } : usual;
+    if (hearsAllChannels) {
+      const untilMs = soonestMs + ((latestMs - soonestMs) * fraction(slot)) / 2;
+      return { ...usual, channel: undefined, untilMs };
+    }
+
+    const heardLast = track.lastLogicalChannel % channelCount;
+    if (silence.probeDue && !(silence.suspectsPhase && channel === heardLast)) {
+      const rival = silence.suspectsPhase ? track.rivalChannel(slot) % channelCount : undefined;
+      const probed = this.probeChannel(rival, (other) => this.spanOn(other, tuned, nowMs, latestMs));
+      if (probed !== undefined && probed !== channel) {
+        return { ...usual, channel: probed, untilMs: latestMs, probe: true };
+      }
+    }
+
+    // Retuning early or late costs the track nothing, and between them they hear every sub-slot offset.
+    const nextChannel = track.likeliestChannel(slot + 1) % channelCount;
+    const late = this.map.promise(channel, { fromMs: soonestMs, untilMs: latestMs - acquisitionMs });
+    const early = this.map.promise(nextChannel, {
+      fromMs: soonestMs + this.deafMs,
+      untilMs: latestMs + this.deafMs,
+    });
+    return { ...usual, untilMs: late > early && !silence.probeNext ? latestMs : soonestMs };
+  }
+
+  private probeChannel(rival: number | undefined, spanOf: (channel: number) => Span): number | undefined {
+    const { outlook } = this.map;
+    if (rival !== undefined && !outlook.wasLastBusy(rival)) return rival;
+    return this.map.mostPromising((channel) => (outlook.wasLastBusy(channel) ? undefined : spanOf(channel)));
+  }
+
+  private spanOn(channel: number, tuned: number | undefined, nowMs: number, untilMs: number): Span {
+    return { fromMs: channel === tuned ? nowMs : nowMs + this.deafMs, untilMs };
+  }
+}
+
+/** Spread evenly over [0, 1), and never periodic. */
+function fraction(index: number): number {
+  return Math.abs(index * GOLDEN_FRACTION) % 1;
+}
