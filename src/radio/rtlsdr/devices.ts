@@ -1,0 +1,115 @@
+import { SassError } from "../../runtime/errors.js";
+import { printable } from "../../runtime/printable.js";
+import type { ForeignCalls, Pointer } from "../foreign-calls.js";
+import { takeChatter } from "../library-chatter.js";
+import { cString, permissionAdvice } from "../vendor-library.js";
+import { librtlsdr, TUNER_NAMES } from "./librtlsdr.js";
+
+const LIBUSB_ACCESS = -3;
+const LIBUSB_BUSY = -6;
+const V4_TUNER_CRYSTAL_HZ = 28_800_000;
+const QUOTED_LINES = 3;
+
+export const DVB_DRIVER = "dvb_usb_rtl28xxu";
+export const DVB_DRIVER_FIX =
+  `echo 'blacklist ${DVB_DRIVER}' | sudo tee /etc/modprobe.d/blacklist-rtlsdr.conf; ` +
+  `sudo modprobe -r ${DVB_DRIVER}`;
+
+export interface Dongle {
+  readonly index: number;
+  /** Absent if the dongle could not be asked, as when this user may not open it. */
+  readonly strings?: { readonly maker: string; readonly product: string; readonly serial: string };
+  readonly isForbidden: boolean;
+}
+
+/** A fault, with the first things that the library printed about it. */
+export function rtlsdrFault(cause: string, chatter: readonly string[] = takeChatter()): SassError {
+  const quoted = printable(chatter.slice(0, QUOTED_LINES).join("; "));
+  const detail = quoted === "" ? "" : ` (librtlsdr: ${quoted})`;
+  return new SassError("radio", `The RTL-SDR failed: ${cause}${detail}. Check its USB connection and power.`);
+}
+
+export function describeDongle({ index, strings }: Dongle): string {
+  if (strings === undefined) return `${index} (unreadable)`;
+  return printable(`${index} (${strings.maker} ${strings.product}, serial ${strings.serial})`);
+}
+
+export async function listDongles(calls: ForeignCalls): Promise<Dongle[]> {
+  const library = librtlsdr();
+  const count = await calls.run(library.get_device_count);
+  const dongles: Dongle[] = [];
+  for (let index = 0; index < count; index++) {
+    const [maker, product, serial] = [Buffer.alloc(256), Buffer.alloc(256), Buffer.alloc(256)];
+    const code = await calls.run(library.get_device_usb_strings, index, maker, product, serial);
+    const strings = { maker: cString(maker), product: cString(product), serial: cString(serial) };
+    dongles.push({ index, isForbidden: code === LIBUSB_ACCESS, ...(code === 0 && { strings }) });
+  }
+  return dongles;
+}
+
+function forbiddenError(): SassError {
+  return new SassError(
+    "setup",
+    `An RTL-SDR is plugged in but may not be opened. ${permissionAdvice("rtl-sdr")}`,
+  );
+}
+
+/** The dongles meant by an index such as `1` or a serial number such as `00000001`. Throws if there is none. */
+export function matchDongles(dongles: readonly Dongle[], wanted: string | undefined): Dongle[] {
+  if (dongles.length === 0) throw new SassError("radio", "No RTL-SDR was found. Plug one in.");
+  if (wanted === undefined) return [...dongles];
+  const atIndex = dongles.find(({ index }) => String(index) === wanted);
+  const matches = atIndex ? [atIndex] : dongles.filter(({ strings }) => strings?.serial === wanted);
+  if (matches.length > 0) return matches;
+  if (dongles.some(({ isForbidden }) => isForbidden)) throw forbiddenError();
+  throw new SassError(
+    "radio",
+    `No RTL-SDR has the index or serial number ${printable(wanted)}. Found: ${dongles.map(describeDongle).join(", ")}.`,
+  );
+}
+
+/** Opens the first of these that is free. `chatter` is what the library printed meanwhile. */
+export async function openDongle(
+  calls: ForeignCalls,
+  candidates: readonly Dongle[],
+): Promise<{ device: Pointer; dongle: Dongle; chatter: string[] }> {
+  const codes: number[] = [];
+  let chatter: string[] = [];
+  for (const dongle of candidates) {
+    const handle: [Pointer | null] = [null];
+    const code = await calls.run(librtlsdr().open, handle, dongle.index);
+    chatter = takeChatter();
+    if (code === 0) return { device: handle[0]!, dongle, chatter };
+    codes.push(code);
+  }
+  if (codes.includes(LIBUSB_BUSY) || chatter.some((line) => /kernel driver (is active|failed)/i.test(line))) {
+    throw new SassError(
+      "radio",
+      "The RTL-SDR is busy. Stop any other program that is using it. " +
+        `If the kernel's TV driver holds it, run: ${DVB_DRIVER_FIX}`,
+    );
+  }
+  if (codes.includes(LIBUSB_ACCESS)) throw forbiddenError();
+  throw rtlsdrFault(`rtlsdr_open returned ${codes.at(-1)}`, chatter);
+}
+
+/** The name of the tuner chip. Throws if the library cannot drive it. */
+export function checkTuner(device: Pointer, dongle: Dongle, chatter: readonly string[]): string {
+  const library = librtlsdr();
+  const tuner = TUNER_NAMES[library.get_tuner_type(device)] ?? "other";
+  // A failed probe looks the same as a chip that the library does not know, so this is worth another try.
+  if (tuner === "unknown") throw rtlsdrFault("no tuner chip answered", chatter);
+
+  const model = dongle.strings?.maker === "RTLSDRBlog" ? dongle.strings.product : "";
+  const tunerCrystalHz: [number] = [0];
+  library.get_xtal_freq(device, [0], tunerCrystalHz);
+  // The library has no version call. One that does not know the V4 assumes the R828D's usual 16 MHz crystal.
+  const isUnknownV4 = model === "Blog V4" && tunerCrystalHz[0] !== V4_TUNER_CRYSTAL_HZ;
+  const isUnknownV4L = model === "Blog V4L" && !chatter.some((line) => line.includes("V4"));
+  if (!isUnknownV4 && !isUnknownV4L) return tuner;
+  throw new SassError(
+    "setup",
+    `This is an RTL-SDR ${model}, which the installed librtlsdr opens but cannot tune. Install ` +
+      `${isUnknownV4 ? "librtlsdr 2.0.0 or later, or " : ""}the library from https://github.com/rtlsdrblog/rtl-sdr-blog`,
+  );
+}
