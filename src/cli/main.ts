@@ -2,12 +2,18 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { EXIT_STATUS, SassError } from "../runtime/errors.js";
 import { packagePath } from "../runtime/package-path.js";
+import { figuresCommand } from "./figures.js";
+import { sequenceCommand } from "./sequence.js";
+import { simulateCommand } from "./simulate.js";
 
 const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
 
 const program = new Command("sassd")
   .description("SASS channel-hopping broadcast for HackRF, RTL-SDR and a mock radio")
-  .version(version);
+  .version(version)
+  .addCommand(sequenceCommand())
+  .addCommand(simulateCommand())
+  .addCommand(figuresCommand());
 
 for (const command of [program, ...program.commands]) command.exitOverride();
 
