@@ -108,7 +108,7 @@ export function parseBand(text: string): { lowHz: number; highHz: number } {
   return band;
 }
 
-interface Channels {
+export interface Channels {
   readonly centresHz: number[];
   readonly widthHz: number;
 }

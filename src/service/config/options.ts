@@ -1,0 +1,249 @@
+import { DEFAULT_RADIO_SETTINGS as RADIO } from "../../radio/settings.js";
+import { parseNetworkAddress, parseRadioAddress } from "./addresses.js";
+import { readPrimaryUser } from "./primary-user.js";
+import { parseBand, parseBytes, parseDurationMs, parseSampleRateHz } from "./quantities.js";
+import * as readers from "./readers.js";
+import { between, choice, numberIn, orOff, type Reader } from "./values.js";
+import { readExistingFile, readPath, readPercentage, readProbability, readSwitch } from "./values.js";
+
+export type CommandRole = "bs" | "rx" | "check";
+
+/** One setting, which is both the flag `--name` and the key `name`. */
+export interface OptionSpec {
+  /** `<NAME>` takes a value, `[NAME]` may. A switch has none. */
+  readonly value?: string;
+  readonly help: string;
+  /** As a user would write it. */
+  readonly default?: string;
+  readonly repeatable?: true;
+  readonly read: Reader<unknown>;
+}
+
+type Group = Readonly<Record<string, OptionSpec>>;
+
+const path = (help: string, read = readPath) => ({ value: "<PATH>", help, read }) as const;
+const toggle = (help: string) => ({ help, default: "false", read: readSwitch }) as const;
+const oneOf = <const Name extends string>(help: string, first: Name, ...others: Name[]) =>
+  ({
+    value: `<${[first, ...others].join("|")}>`,
+    help,
+    default: first,
+    read: choice(first, ...others),
+  }) as const;
+const duration = (help: string, lowest: string, highest: string) =>
+  ({ value: "<TIME>", help, read: between(parseDurationMs, lowest, highest) }) as const;
+const size = (help: string, initial: string, lowest: string, highest: string) =>
+  ({ value: "<SIZE>", help, default: initial, read: between(parseBytes, lowest, highest) }) as const;
+const share = (help: string) =>
+  ({ value: "<PERCENT>", help, read: between(readPercentage, "0%", "100%") }) as const;
+const gain = (what: string, initialDb: number, highest: number, step?: number) =>
+  ({
+    value: "<DB>",
+    help: `${what}, 0 to ${highest} dB${step === undefined ? "" : ` in steps of ${step}`}`,
+    default: `${initialDb}`,
+    read: numberIn({ lowest: 0, highest, step, unit: "dB" }),
+  }) as const;
+
+const PLAN = {
+  channels: {
+    value: "<CHANNELS>",
+    help: "LOW:HIGH:WIDTH, or a list of centres such as 914.125M,915.4M",
+    default: "914M:916M:250k",
+    read: (text: string) => readers.readPlanChannels(text),
+  },
+  "channel-width": {
+    value: "<WIDTH>",
+    help: "width of the channels in a list of centres, 200k or more",
+    default: "250k",
+    read: readers.readChannelWidth,
+  },
+  fit: oneOf("how to reach a channel count that has a sequence", "pad", "downsize"),
+  slot: { value: "<TIME>", help: "length of a slot, 40ms to 10s", default: "200ms", read: readers.readSlot },
+  network: {
+    value: "<ID>",
+    help: "network id, 0 to 65535",
+    default: "1",
+    read: numberIn({ lowest: 0, highest: 0xffff, step: 1 }),
+  },
+} as const satisfies Group;
+
+const FRONT_END = {
+  radio: {
+    value: "<RADIO>",
+    help: "mock, hackrf[:SERIAL], rtlsdr[:INDEX or SERIAL] or rtl_tcp:HOST:PORT",
+    default: "mock",
+    read: parseRadioAddress,
+  },
+  tuning: oneOf("retune for each hop, or capture all channels at once", "retune", "span"),
+  "sample-rate": {
+    value: "<RATE>",
+    help: "samples a second; unless given, one that suits the radio",
+    read: parseSampleRateHz,
+  },
+  ppm: {
+    value: "<PPM>",
+    help: "the crystal's known error, positive when it runs fast",
+    default: `${RADIO.ppm}`,
+    read: numberIn({ lowest: -400, highest: 400, unit: "ppm" }),
+  },
+  gain: gain("RTL-SDR tuner gain", RADIO.gainDb, 49.6),
+  "lna-gain": gain("HackRF LNA gain", RADIO.lnaGainDb, 40, 8),
+  "vga-gain": gain("HackRF baseband gain", RADIO.vgaGainDb, 62, 2),
+  "tx-gain": gain("HackRF transmit gain", RADIO.txGainDb, 47, 1),
+  "rx-amp": toggle("HackRF amplifier on while listening"),
+  "tx-amp": toggle("HackRF amplifier on while transmitting"),
+  "bias-tee": toggle("power on the antenna port"),
+} as const satisfies Group;
+
+const SENSING = {
+  "false-alarm-rate": {
+    value: "<CHANCE>",
+    help: "chance that a free channel is called busy in a slot",
+    default: "0.001",
+    read: between(readProbability, "1e-9", "0.5"),
+  },
+  "hold-off": {
+    ...duration("how long a channel stays busy after a detection", "0ms", "24h"),
+    default: "0ms",
+  },
+} as const satisfies Group;
+
+const OPERATION = {
+  slots: {
+    value: "<COUNT>",
+    help: "stop after this many slots",
+    read: numberIn({ lowest: 1, highest: 1e12, step: 1 }),
+  },
+  http: {
+    value: "[ADDRESS]",
+    help: `serve the live page, metrics and health at [HOST:]PORT, or 127.0.0.1:${readers.DEFAULT_HTTP_PORT}`,
+    default: "off",
+    read: orOff(readers.parseHttpAddress),
+  },
+  "log-level": {
+    value: "<LEVEL>",
+    help: "debug, info, warn, error or silent",
+    default: "info",
+    read: choice("debug", "info", "warn", "error", "silent"),
+  },
+  "log-format": oneOf("auto is text on a terminal and JSON lines elsewhere", "auto", "json", "text"),
+  record: path("record what the radio hears, as SigMF"),
+  "record-limit": size("stop recording at this size", "1GB", "1kB", "100TB"),
+} as const satisfies Group;
+
+const MOCK = {
+  air: path("the file through which mock radios meet"),
+  "primary-user": {
+    value: "<SPEC>",
+    help: "steady:CHANNEL, bursty:CHANNEL:BUSY:IDLE (CHANNEL may be all) or replay:CHANNEL:FILE",
+    repeatable: true,
+    read: readPrimaryUser,
+  },
+} as const satisfies Group;
+
+const BASE_STATION = {
+  transmit: toggle("let real hardware transmit; needs channels to be given too"),
+  input: {
+    value: "<PATH|-|none>",
+    help: "where the lines to send come from; - is standard input",
+    default: "-",
+    read: readers.readInput,
+  },
+  file: { ...path("broadcast this file, over and over", readExistingFile), repeatable: true },
+  "udp-in": {
+    value: "<ADDRESS>",
+    help: "broadcast the datagrams that arrive at [HOST:]PORT",
+    read: (text: string) => parseNetworkAddress(text),
+  },
+  "erasure-coding": {
+    value: "[DATA+PARITY]",
+    help: `add parity bursts to lines and datagrams; ${readers.DEFAULT_CODE} unless given`,
+    default: "off",
+    read: orOff(readers.readErasureCoding),
+  },
+  "sign-key": path("sign each burst with this private key", readExistingFile),
+} as const satisfies Group;
+
+const LIMITS = {
+  "permitted-band": {
+    value: "<LOW:HIGH>",
+    help: "transmit only inside these bands",
+    repeatable: true,
+    read: parseBand,
+  },
+  "duty-cycle": share("most time in transmit mode, over all channels"),
+  "channel-duty-cycle": share("most time in transmit mode on any one channel"),
+  "duty-window": { ...duration("the time over which duty cycles are counted", "1s", "24h"), default: "1h" },
+  "max-dwell": duration("longest single burst", "1ms", "24h"),
+  "channel-off-time": duration("least time between two bursts on one channel", "0ms", "24h"),
+} as const satisfies Group;
+
+const RECEIVER = {
+  sync: oneOf("how to find the base station", "adaptive", "paper"),
+  strategy: path("a JavaScript module with a strategy of your own, in place of sync", readExistingFile),
+  "output-dir": path("save broadcast files in this folder"),
+  "udp-out": {
+    value: "<ADDRESS>",
+    help: "send received datagrams to [HOST:]PORT",
+    read: readers.readDestination,
+  },
+  "verify-key": path("accept only bursts signed for this public key", readExistingFile),
+  "max-file-size": size("ignore files larger than this", "64MiB", "1B", "1TB"),
+  "max-files": {
+    value: "<COUNT>",
+    help: "most files under way at once",
+    default: "8",
+    read: numberIn({ lowest: 1, highest: 1024, step: 1 }),
+  },
+  "max-disk-use": size("most that the output folder may hold", "1GiB", "1B", "100TB"),
+} as const satisfies Group;
+
+/** The table behind flags, `--help`, the keys of a file and their validation. */
+export const OPTION_GROUPS: readonly { title: string; only?: "bs" | "rx"; options: Group }[] = [
+  { title: "Plan, the same at both ends", options: PLAN },
+  { title: "Radio", options: FRONT_END },
+  { title: "Base station", only: "bs", options: BASE_STATION },
+  { title: "Limits on transmitting", only: "bs", options: LIMITS },
+  { title: "Receiver", only: "rx", options: RECEIVER },
+  { title: "Sensing", options: SENSING },
+  { title: "Operation", options: OPERATION },
+  { title: "Mock radio", options: MOCK },
+];
+
+export const OPTIONS = {
+  ...PLAN,
+  ...FRONT_END,
+  ...BASE_STATION,
+  ...LIMITS,
+  ...RECEIVER,
+  ...SENSING,
+  ...OPERATION,
+  ...MOCK,
+};
+
+export type OptionName = keyof typeof OPTIONS;
+
+type ValueOf<Spec extends OptionSpec> = Spec extends { repeatable: true }
+  ? ReturnType<Spec["read"]>[]
+  : ReturnType<Spec["read"]> | (Spec extends { default: string } ? never : undefined);
+
+export type OptionValues = { [Name in OptionName]: ValueOf<(typeof OPTIONS)[Name]> };
+
+export function groupsOf(role: CommandRole): typeof OPTION_GROUPS {
+  return OPTION_GROUPS.filter(({ only }) => role === "check" || only === undefined || only === role);
+}
+
+export function optionNamesOf(role: CommandRole): OptionName[] {
+  return groupsOf(role).flatMap(({ options }) => Object.keys(options) as OptionName[]);
+}
+
+/** A value as it was given, and where. */
+export interface Entry {
+  readonly name: OptionName;
+  readonly value: unknown;
+  /** `--slot`, or `bench.toml:12: slot`. */
+  readonly place: string;
+  readonly source: "flag" | "file";
+  /** What its paths are relative to. */
+  readonly folder: string;
+}
