@@ -1,0 +1,70 @@
+import { type BinRange, COLUMN, type Spectrometer } from "./spectrometer.js";
+
+/** What a radio delivers, and how it is divided. */
+export interface CaptureShape {
+  readonly sampleRateHz: number;
+  /** The part of the sample rate that the filters pass. */
+  readonly usableBandwidthHz: number;
+  readonly channelWidthHz: number;
+}
+
+/** Where a channel lies in a spectrum. Its outer eighths are measured apart: a strong neighbour leaks into them. */
+export interface ChannelBins extends BinRange {
+  readonly lowEdge: BinRange;
+  readonly core: BinRange;
+  readonly highEdge: BinRange;
+  /** The column of `lowEdge` in the spectrometer's rows; `core` and `highEdge` follow. */
+  readonly firstColumn: number;
+}
+
+/** With 250 kHz channels this makes a segment a quarter of a millisecond, half the shortest pulse. */
+const BINS_PER_CHANNEL = 64;
+const MAX_SPECTRUM_SIZE = 2 ** 16;
+const MIN_BINS = 4;
+
+export function spectrumSize({ sampleRateHz, channelWidthHz }: CaptureShape): number {
+  const size = 2 ** Math.round(Math.log2((BINS_PER_CHANNEL * sampleRateHz) / channelWidthHz));
+  return Math.min(MAX_SPECTRUM_SIZE, Math.max(BINS_PER_CHANNEL, size));
+}
+
+export function widthOf({ first, end }: BinRange): number {
+  return end - first;
+}
+
+/** Restarts the spectrometer on channels at these offsets. A channel outside the capture has no bins. */
+export function selectChannels(
+  spectrometer: Spectrometer,
+  shape: CaptureShape,
+  offsetsHz: readonly number[],
+): (ChannelBins | undefined)[] {
+  const ranges: BinRange[] = [];
+  const channels = offsetsHz.map((offsetHz) => {
+    const bins = locate(spectrometer.size, shape, offsetHz, COLUMN.firstRange + ranges.length);
+    if (bins !== undefined) ranges.push(bins.lowEdge, bins.core, bins.highEdge);
+    return bins;
+  });
+  spectrometer.restart(ranges);
+  return channels;
+}
+
+function locate(
+  size: number,
+  { sampleRateHz, channelWidthHz }: CaptureShape,
+  offsetHz: number,
+  firstColumn: number,
+): ChannelBins | undefined {
+  if (!(Math.abs(offsetHz) <= Math.max(0, sampleRateHz - channelWidthHz) / 2 + 1)) return undefined;
+  const binAt = (frequencyHz: number): number => size / 2 + (frequencyHz / sampleRateHz) * size;
+  const first = Math.max(0, Math.ceil(binAt(offsetHz - channelWidthHz / 2) - 1e-6));
+  const end = Math.min(size, Math.floor(binAt(offsetHz + channelWidthHz / 2) + 1e-6) + 1);
+  if (end - first < MIN_BINS) return undefined;
+  const edgeWidth = Math.round((end - first) / 8);
+  return {
+    first,
+    end,
+    lowEdge: { first, end: first + edgeWidth },
+    core: { first: first + edgeWidth, end: end - edgeWidth },
+    highEdge: { first: end - edgeWidth, end },
+    firstColumn,
+  };
+}

@@ -1,0 +1,99 @@
+import { type ChannelBins, widthOf } from "./channel-bins.js";
+import { ChannelFloor } from "./channel-floor.js";
+import { channelPowers, type DcOffset, keptBins } from "./channel-power.js";
+import { findLeakage } from "./leakage.js";
+import type { NoiseProfile } from "./noise-profile.js";
+import { PulseTest } from "./pulse-test.js";
+import { independentSamples, type Spectrometer } from "./spectrometer.js";
+import { fromDb, powerQuantile } from "./statistics.js";
+import type { RememberedNoise } from "./tuning-levels.js";
+
+/** The part of the false-alarm rate that is spent on looking for pulses. */
+const PULSE_SHARE = 0.2;
+/** A narrow capture that has been a little louder all over for so many windows has a new noise level. */
+const WINDOWS_TO_RISE = 32;
+/** Ripple and spurs may lift a channel this far above the quiet parts of its capture. */
+const CHANNEL_OVER_BACKGROUND = fromDb(1);
+
+/** One finished window, as all its channels see it. */
+export interface SensedWindow {
+  readonly spectrometer: Spectrometer;
+  readonly spectrum: Float64Array;
+  readonly profile: NoiseProfile;
+  readonly dc: DcOffset;
+  readonly remembered: RememberedNoise;
+  readonly mayLearn: boolean;
+  /** Room for one more value than the window has segments. */
+  readonly scratch: Float64Array;
+}
+
+/** Powers are per bin. */
+export interface Verdict {
+  readonly reason: "free" | "energy" | "pulses";
+  readonly power: number;
+  readonly threshold: number;
+  readonly floor: number;
+}
+
+/** Judges the windows of one channel at one tuning, and learns from them. */
+export class ChannelJudge {
+  private readonly floor: ChannelFloor;
+  private readonly pulses: PulseTest;
+  /** Stands in for the noise outside the channel, where the capture has no outside. */
+  private heldReference: number | undefined;
+  private heldAtLevel = 0;
+  private busyWindows = 0;
+
+  constructor(falseAlarmRate: number) {
+    this.floor = new ChannelFloor((1 - PULSE_SHARE) * falseAlarmRate);
+    this.pulses = new PulseTest(PULSE_SHARE * falseAlarmRate);
+  }
+
+  judge(window: SensedWindow, bins: ChannelBins): Verdict {
+    const { spectrometer, profile, remembered, mayLearn } = window;
+    const segmentCount = spectrometer.rowCount;
+    const { level: reference, relativeVariance } = this.reference(window, bins);
+    const ceiling = Math.min(profile.ceiling(bins), remembered.highest * CHANNEL_OVER_BACKGROUND);
+    const floor = Math.min(this.floor.level(reference), ceiling);
+
+    const binMargin = powerQuantile(4.5, 1 / independentSamples(1.4, segmentCount));
+    const leakage = findLeakage(window.spectrum, bins, floor, binMargin);
+    const binCount = widthOf(keptBins(bins, leakage));
+    const sums = window.scratch.subarray(0, segmentCount + 1);
+    channelPowers(spectrometer, bins, leakage, window.dc, sums.subarray(1));
+    sums[0] = 0;
+    for (let segment = 1; segment <= segmentCount; segment++) sums[segment]! += sums[segment - 1]!;
+
+    const power = sums[segmentCount]! / segmentCount + leakage.unexplained;
+    const ownVariance = 1 / independentSamples(binCount, segmentCount);
+    const reading = { power, reference, whiteVariance: ownVariance + relativeVariance };
+    const threshold = Math.min(this.floor.threshold(reading), ceiling * powerQuantile(2, ownVariance));
+    const loud = !(power <= threshold);
+    const pulsed = this.pulses.examine(sums, binCount, mayLearn && !loud);
+
+    this.busyWindows = loud ? this.busyWindows + 1 : 0;
+    if (loud) this.floor.noteBusy();
+    else if (!pulsed && mayLearn) this.floor.learn(reading);
+    return { reason: loud ? "energy" : pulsed ? "pulses" : "free", power, threshold, floor };
+  }
+
+  /** The noise level that the floor is a multiple of. */
+  private reference(
+    { profile, remembered }: SensedWindow,
+    bins: ChannelBins,
+  ): { level: number; relativeVariance: number } {
+    if (profile.isWide) {
+      const background = profile.background(bins);
+      const highest = Math.min(remembered.highest, profile.highestNoise);
+      if (background !== undefined && background.level <= highest) return background;
+      return { level: Math.min(remembered.level, highest), relativeVariance: 0 };
+    }
+    if (this.heldReference === undefined || this.busyWindows === 0) this.heldAtLevel = remembered.level;
+    this.heldReference ??= remembered.level;
+    if (this.busyWindows > 0 && this.busyWindows % WINDOWS_TO_RISE === 0) {
+      this.heldReference *= remembered.level / this.heldAtLevel;
+      this.heldAtLevel = remembered.level;
+    }
+    return { level: this.heldReference, relativeVariance: 0 };
+  }
+}

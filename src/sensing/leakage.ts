@@ -1,0 +1,64 @@
+import { type ChannelBins, widthOf } from "./channel-bins.js";
+import type { DroppedEdges } from "./channel-power.js";
+import type { BinRange } from "./spectrometer.js";
+import { meanOf } from "./statistics.js";
+
+/** What the spectrum's own blur carries into a channel from a strong signal next to it. */
+export interface Leakage extends DroppedEdges {
+  /** Power in the dropped edges that blur does not explain, per bin of the channel. */
+  readonly unexplained: number;
+}
+
+/** Bins beyond the channel whose blur is counted. */
+const REACH = 24;
+/** At most what a signal that peaks in one bin shows so many bins away, under the sine taper. */
+const BLUR = Array.from({ length: 2 * REACH + 1 }, (_, distance) =>
+  distance <= 1 ? 1 : 0.9 / (4 * (distance - 0.5) ** 2 - 1) ** 2,
+);
+/** Neighbouring bins count from this multiple of the floor: less is noise, or too weak to matter. */
+const STRONG = 1.5;
+const BLUR_MARGIN = 2;
+
+/** `binMargin` is the multiple of the floor that noise alone never reaches in one bin of this spectrum. */
+export function findLeakage(
+  spectrum: Float64Array,
+  bins: ChannelBins,
+  floor: number,
+  binMargin: number,
+): Leakage {
+  const strongLevel = floor * Math.max(STRONG, binMargin);
+  const examine = (edge: BinRange, outside: BinRange): number | undefined => {
+    if (widthOf(outside) === 0 || widthOf(edge) === 0) return undefined;
+    // An edge that is louder than what lies beyond it holds a signal of its own, and stays in.
+    if (peakOf(spectrum, outside) <= Math.max(strongLevel, meanOf(spectrum, edge.first, edge.end))) {
+      return undefined;
+    }
+    let unexplained = 0;
+    for (let bin = edge.first; bin < edge.end; bin++) {
+      const blur = blurAt(spectrum, bin, outside, floor);
+      unexplained += Math.max(0, spectrum[bin]! - floor * binMargin - BLUR_MARGIN * blur);
+    }
+    return unexplained;
+  };
+  const low = examine(bins.lowEdge, { first: Math.max(0, bins.first - REACH), end: bins.first });
+  const high = examine(bins.highEdge, { first: bins.end, end: Math.min(spectrum.length, bins.end + REACH) });
+  return {
+    low: low !== undefined,
+    high: high !== undefined,
+    unexplained: ((low ?? 0) + (high ?? 0)) / widthOf(bins),
+  };
+}
+
+function peakOf(spectrum: Float64Array, { first, end }: BinRange): number {
+  let peak = 0;
+  for (let bin = first; bin < end; bin++) peak = Math.max(peak, spectrum[bin]!);
+  return peak;
+}
+
+function blurAt(spectrum: Float64Array, bin: number, outside: BinRange, floor: number): number {
+  let blur = 0;
+  for (let source = outside.first; source < outside.end; source++) {
+    blur += Math.max(0, spectrum[source]! - floor) * (BLUR[Math.abs(source - bin)] ?? 0);
+  }
+  return blur;
+}

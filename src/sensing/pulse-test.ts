@@ -1,0 +1,59 @@
+import { independentSamples } from "./spectrometer.js";
+import { deviationsFor, powerQuantile } from "./statistics.js";
+import { Unsteadiness } from "./unsteadiness.js";
+
+/** In segments: 0.5, 2 and 8 ms on a 250 kHz channel. */
+const PULSE_LENGTHS = [3, 12, 48];
+/** However unsteady the floor, a rise to this multiple of it is a signal. */
+export const LARGEST_WOBBLE = 1.5;
+
+/**
+ * Finds a stretch of a window that is louder than the whole: sparse pulses, or a transmission that has
+ * just begun, which would vanish in the window's mean. It needs no floor, and so works from the start.
+ */
+export class PulseTest {
+  private readonly unsteadiness = PULSE_LENGTHS.map(() => new Unsteadiness());
+
+  constructor(private readonly falseAlarmRate: number) {}
+
+  /** `sums` are the running sums of the powers of the segments, from 0. */
+  examine(sums: Float64Array, binCount: number, mayLearn: boolean): boolean {
+    const segmentCount = sums.length - 1;
+    const lengths = PULSE_LENGTHS.filter((length) => 3 * length <= segmentCount);
+    let found = false;
+    let learnable = mayLearn;
+    const dips = lengths.map((length, scale) => {
+      const { peak, squaredDip } = scan(sums, length);
+      const whiteVariance =
+        1 / independentSamples(binCount, length) - 1 / independentSamples(binCount, segmentCount);
+      // Stretches that overlap are worth about this many separate tries.
+      const tries = (segmentCount / length) * Math.min(length, 1.5 * Math.sqrt(length));
+      const deviations = deviationsFor(this.falseAlarmRate / lengths.length / tries);
+      const highestThreshold = Math.max(LARGEST_WOBBLE, powerQuantile(deviations, whiteVariance));
+      const threshold = powerQuantile(deviations, whiteVariance + this.unsteadiness[scale]!.extraVariance);
+      if (peak > Math.min(threshold, highestThreshold)) found = true;
+      if (peak > highestThreshold) learnable = false;
+      return { squaredDip, whiteVariance };
+    });
+    if (learnable) {
+      dips.forEach((dip, scale) => this.unsteadiness[scale]!.observe(dip.squaredDip, dip.whiteVariance));
+    }
+    return found;
+  }
+}
+
+/** The loudest stretch of this length, and the mean square of the dips, both relative to the window's mean. */
+function scan(sums: Float64Array, length: number): { peak: number; squaredDip: number } {
+  const segmentCount = sums.length - 1;
+  const scale = segmentCount / (sums[segmentCount]! * length);
+  let peak = 0;
+  let dipSquares = 0;
+  for (let end = length; end <= segmentCount; end++) {
+    const level = (sums[end]! - sums[end - length]!) * scale;
+    if (level > peak) peak = level;
+    const dip = (1 - level + Math.abs(1 - level)) / 2;
+    dipSquares += dip * dip;
+  }
+  // Half of all stretches are dips.
+  return { peak, squaredDip: (2 * dipSquares) / (segmentCount - length + 1) };
+}
