@@ -32,6 +32,7 @@ struct hackrf_port {
   void *device;
   const uint8_t *unsent;
   size_t unsent_bytes;
+  size_t transfers_left;
   bool is_first_block;
   double latest_start_ms;
   bool is_late;
@@ -139,38 +140,31 @@ bool port_is_streaming(hackrf_port *port) {
 
 static size_t divide_up(size_t dividend, size_t divisor) { return (dividend + divisor - 1) / divisor; }
 
-/*
- * A transfer keeps its length when the library reuses it for receiving, and short ones leave no slack there.
- * With the fewest transfers, of even length, only the first of the four can end up under half its size.
- */
-static size_t next_transfer_bytes(size_t unsent_bytes, size_t buffer_bytes) {
-  size_t block_count = divide_up(unsent_bytes, FIRMWARE_BLOCK_BYTES);
-  size_t transfer_count = divide_up(block_count, buffer_bytes / FIRMWARE_BLOCK_BYTES);
-  return divide_up(block_count, transfer_count) * FIRMWARE_BLOCK_BYTES;
+/* Shares what is unsent evenly among the transfers left, in whole blocks of the firmware's. */
+static size_t fill_transfer(hackrf_port *port, uint8_t *buffer, size_t buffer_bytes) {
+  size_t block_count = divide_up(port->unsent_bytes, FIRMWARE_BLOCK_BYTES);
+  size_t transfer_bytes = divide_up(block_count, port->transfers_left) * FIRMWARE_BLOCK_BYTES;
+  if (transfer_bytes > buffer_bytes) transfer_bytes = buffer_bytes;
+  size_t burst_bytes = port->unsent_bytes < transfer_bytes ? port->unsent_bytes : transfer_bytes;
+  /* The library must be given data, so a start that was held up gets zeros until it is stopped. */
+  size_t copied_bytes = port->is_late ? 0 : burst_bytes;
+  memcpy(buffer, port->unsent, copied_bytes);
+  memset(buffer + copied_bytes, 0, transfer_bytes - copied_bytes);
+  port->unsent += burst_bytes;
+  port->unsent_bytes -= burst_bytes;
+  if (port->transfers_left > 1) port->transfers_left--;
+  return transfer_bytes;
 }
 
 static int on_block_wanted(usb_block *block) {
   hackrf_port *port = block->tx_context;
-  size_t transfer_bytes = 0;
   pthread_mutex_lock(&port->lock);
-  if (port->is_first_block && monotonic_ms() > port->latest_start_ms + MODE_REQUEST_MS) {
-    /* The library needs data from the first call, so a start that was held up sends one block of zeros. */
-    port->is_late = true;
-    port->unsent_bytes = 0;
-    transfer_bytes = FIRMWARE_BLOCK_BYTES;
-    memset(block->buffer, 0, transfer_bytes);
-  } else if (port->unsent_bytes > 0) {
-    transfer_bytes = next_transfer_bytes(port->unsent_bytes, (size_t)block->buffer_length);
-    size_t sample_bytes = port->unsent_bytes < transfer_bytes ? port->unsent_bytes : transfer_bytes;
-    memcpy(block->buffer, port->unsent, sample_bytes);
-    memset(block->buffer + sample_bytes, 0, transfer_bytes - sample_bytes);
-    port->unsent += sample_bytes;
-    port->unsent_bytes -= sample_bytes;
-  }
+  if (port->is_first_block) port->is_late = monotonic_ms() > port->latest_start_ms + MODE_REQUEST_MS;
   port->is_first_block = false;
+  size_t length = port->unsent_bytes == 0 ? 0 : fill_transfer(port, block->buffer, (size_t)block->buffer_length);
   pthread_mutex_unlock(&port->lock);
-  block->valid_length = (int)transfer_bytes;
-  return transfer_bytes == 0 ? -1 : 0;
+  block->valid_length = (int)length;
+  return length == 0 ? -1 : 0;
 }
 
 static void on_flushed(void *context, int success) {
@@ -191,6 +185,7 @@ static int await_start(hackrf_port *port, const uint8_t *samples, size_t length,
   if (outcome == BURST_SENT) {
     port->unsent = samples;
     port->unsent_bytes = length;
+    port->transfers_left = plan->transfer_count;
     port->latest_start_ms = plan->latest_start_ms;
     port->is_first_block = port->may_be_transmitting = true;
     port->is_late = port->is_flush_over = port->is_flushed = false;

@@ -46,6 +46,7 @@ typedef struct {
   uint32_t byte_count;
   uint32_t shortfall_count;
   int burst_outcome;
+  /* 0 if transmit mode was never entered. */
   double started_ms;
 } port_report;
 
@@ -56,6 +57,8 @@ typedef struct {
   double start_ms;
   double latest_start_ms;
   double duration_ms;
+  /* At least 1. See transfer-planner.ts for why it matters. */
+  uint32_t transfer_count;
   bool amplifier;
 } burst_plan;
 

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { EXIT_STATUS, SassError } from "../runtime/errors.js";
 import { packagePath } from "../runtime/package-path.js";
+import { doctorCommand } from "./doctor.js";
 import { figuresCommand } from "./figures.js";
 import { sequenceCommand } from "./sequence.js";
 import { simulateCommand } from "./simulate.js";
@@ -11,6 +12,7 @@ const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")
 const program = new Command("sassd")
   .description("SASS channel-hopping broadcast for HackRF, RTL-SDR and a mock radio")
   .version(version)
+  .addCommand(doctorCommand())
   .addCommand(sequenceCommand())
   .addCommand(simulateCommand())
   .addCommand(figuresCommand());

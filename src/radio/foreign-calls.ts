@@ -1,5 +1,5 @@
 import type { KoffiFunc } from "koffi";
-import { SassError } from "../runtime/errors.js";
+import { DriverError } from "./driver-error.js";
 
 /** A C pointer, as koffi gives it. */
 export type Pointer = bigint;
@@ -14,7 +14,7 @@ const TICK_MS = 250;
 
 /** Runs one device's C calls off the event loop, each with a deadline. Await each before the next. */
 export class ForeignCalls {
-  #hung: SassError | undefined;
+  #hung: DriverError | undefined;
 
   /** Rejects with kind `hung` if this call, or any before it, never returned. */
   run<Args extends unknown[], Result>(foreign: Foreign<Args, Result>, ...args: Args): Promise<Result> {
@@ -40,10 +40,10 @@ export class ForeignCalls {
         leftMs -= TICK_MS;
         if (leftMs > 0) return;
         clearInterval(ticker);
-        this.#hung = new SassError(
+        this.#hung = new DriverError(
           "hung",
-          `The radio library did not return from ${description} within ${HUNG_AFTER_MS / 1e3} s. ` +
-            "Start sassd again; if this repeats, replug the radio.",
+          `The radio library did not return from ${description} within ${HUNG_AFTER_MS / 1e3} s.`,
+          "Start sassd again; if this repeats, replug the radio.",
         );
         reject(this.#hung);
       }, TICK_MS);

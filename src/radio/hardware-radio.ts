@@ -1,5 +1,6 @@
 import { SassError } from "../runtime/errors.js";
 import { formatHz } from "../runtime/units.js";
+import { DriverError } from "./driver-error.js";
 import type { RadioProfile } from "./profile.js";
 import type { Radio, SampleBlock, Transmission, TransmitResult } from "./radio.js";
 
@@ -124,9 +125,10 @@ export class HardwareRadio implements Radio {
   #checkFrequency(centreHz: number): void {
     const [lowestHz, highestHz] = this.profile.frequencyRangeHz;
     if (centreHz >= lowestHz && centreHz <= highestHz) return;
-    throw new SassError(
+    throw new DriverError(
       "usage",
-      `This radio cannot tune to ${formatHz(centreHz)}. Stay within ${formatHz(lowestHz)} to ${formatHz(highestHz)}.`,
+      `This radio cannot tune to ${formatHz(centreHz)}.`,
+      `Stay within ${formatHz(lowestHz)} to ${formatHz(highestHz)}.`,
     );
   }
 }

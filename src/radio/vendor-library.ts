@@ -1,6 +1,7 @@
 import koffi from "koffi";
-import { messageOf, SassError } from "../runtime/errors.js";
+import { messageOf } from "../runtime/errors.js";
 import type { SharedLibrary } from "../runtime/native.js";
+import { DriverError } from "./driver-error.js";
 
 export interface VendorLibrary {
   /** Without "lib". */
@@ -47,7 +48,7 @@ export function bindVendorLibrary<Binding>(
     process.platform === "darwin"
       ? `brew install ${library.homebrewFormula}`
       : `sudo apt-get install ${library.debianPackage}`;
-  throw new SassError("setup", `${cause} Install release ${library.oldestRelease} or later with: ${command}`);
+  throw new DriverError("setup", cause, `Install release ${library.oldestRelease} or later with: ${command}`);
 }
 
 /** The text in a buffer that C filled. */

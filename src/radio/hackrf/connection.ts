@@ -1,6 +1,6 @@
 import { systemClock } from "../../runtime/clock.js";
-import { SassError } from "../../runtime/errors.js";
 import { printable } from "../../runtime/printable.js";
+import { DriverError } from "../driver-error.js";
 import { type Foreign, ForeignCalls, type Pointer } from "../foreign-calls.js";
 import { closedError, type Connection, correctedHz, type DriverOptions } from "../hardware-radio.js";
 import { captureChatter } from "../library-chatter.js";
@@ -12,8 +12,8 @@ import type { RadioSettings } from "../settings.js";
 import { callFault, checkFirmware, hackrfFault, openHackrf } from "./devices.js";
 import { libhackrf } from "./libhackrf.js";
 import { BURST_OUTCOMES, functionTable, nativePort, type PortReport } from "./port.js";
+import { TRANSFER_COUNT, TransferPlanner } from "./transfer-planner.js";
 
-const TRANSFER_COUNT = 4;
 /** Samples dropped while the synthesiser and the filters settle. */
 const SETTLE_AFTER_START_MS = 1;
 const SETTLE_AFTER_RETUNE_MS = 2;
@@ -36,6 +36,7 @@ export class HackrfConnection implements Connection {
   readonly #settings: RadioSettings;
   readonly #options: DriverOptions;
   readonly #stream: SampleStream;
+  readonly #planner: TransferPlanner;
   readonly #report = {} as PortReport;
   #port: Pointer | undefined;
   #isInterrupted = false;
@@ -43,11 +44,14 @@ export class HackrfConnection implements Connection {
   #receivingHz: number | undefined;
   #knownShortfalls = 0;
   #gapsAtStart = 0;
+  #receivingSinceMs = 0;
+  #lastListenMs = Infinity;
 
   constructor(serial: string | undefined, settings: RadioSettings, options: DriverOptions) {
     this.#serial = serial;
     this.#settings = settings;
     this.#options = options;
+    this.#planner = new TransferPlanner(settings.sampleRateHz);
     const transferMs = this.#durationMs(HACKRF_TRANSFER_BYTES);
     this.#stream = new SampleStream(this.#calls, {
       ...USB_ARRIVAL_LIMITS,
@@ -102,6 +106,7 @@ export class HackrfConnection implements Connection {
         frequencyHz,
         this.#settings.rxAmplifier,
       );
+      this.#receivingSinceMs = systemClock.nowMs();
       stream.discardBefore(stream.samplesIn(SETTLE_AFTER_START_MS));
     } else {
       const takenSamples = await this.#tuneAndCount(frequencyHz);
@@ -119,6 +124,7 @@ export class HackrfConnection implements Connection {
 
   async stopListening(): Promise<{ readonly intact: boolean }> {
     this.#receivingHz = undefined;
+    this.#lastListenMs = systemClock.nowMs() - this.#receivingSinceMs;
     const { shortfallCount } = await this.#run("hackrf_stop_rx", 0, nativePort().stopRx);
     return { intact: shortfallCount === 0 && this.#stream.gapCount === this.#gapsAtStart };
   }
@@ -126,7 +132,9 @@ export class HackrfConnection implements Connection {
   async transmit({ samples, centreHz, startMs, latestStartMs }: Transmission): Promise<TransmitResult> {
     const durationMs = this.#durationMs(samples.length);
     const frequencyHz = correctedHz(centreHz, this.#settings.ppm);
-    const plan = { frequencyHz, startMs, latestStartMs, durationMs, amplifier: this.#settings.txAmplifier };
+    const transferCount = this.#planner.transferCount(samples.length, this.#lastListenMs);
+    const amplifier = this.#settings.txAmplifier;
+    const plan = { frequencyHz, startMs, latestStartMs, durationMs, transferCount, amplifier };
     const expectedMs = startMs + durationMs - systemClock.nowMs();
     const report = await this.#run(
       "sending a burst",
@@ -136,6 +144,7 @@ export class HackrfConnection implements Connection {
       samples.length,
       plan,
     );
+    if (report.startedMs > 0) this.#planner.noteSent(samples.length, transferCount);
     switch (BURST_OUTCOMES[report.burstOutcome]) {
       case "sent":
         return { outcome: report.shortfallCount === 0 ? "sent" : "underrun", startedMs: report.startedMs };
@@ -212,8 +221,8 @@ export class HackrfConnection implements Connection {
     try {
       await this.#calls.runLong(description, expectedMs, foreign, this.#port!, ...args, report);
     } catch (error) {
-      if (!(error instanceof SassError) || nativePort().silence(this.#port!)) throw error;
-      throw new SassError(error.kind, `${error.message} The transmitter may still be on until then.`);
+      if (!(error instanceof DriverError) || nativePort().silence(this.#port!)) throw error;
+      throw new DriverError(error.kind, `${error.problem} The transmitter may still be on.`, error.fix);
     }
     if (report.failedCall !== null) throw callFault(report.failedCall, report.errorCode);
     return report;

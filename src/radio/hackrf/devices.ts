@@ -1,5 +1,5 @@
-import { SassError } from "../../runtime/errors.js";
 import { printable } from "../../runtime/printable.js";
+import { DriverError } from "../driver-error.js";
 import type { ForeignCalls, Pointer } from "../foreign-calls.js";
 import { cString, permissionAdvice } from "../vendor-library.js";
 import { libhackrf, listedSerials, OLDEST_HACKRF_RELEASE } from "./libhackrf.js";
@@ -14,13 +14,21 @@ export interface OpenedHackrf {
   readonly matchCount: number;
 }
 
-export function hackrfFault(cause: string): SassError {
-  return new SassError("radio", `The HackRF failed: ${cause}. Check its USB cable and power.`);
+export function hackrfFault(cause: string): DriverError {
+  return new DriverError("radio", `The HackRF failed: ${cause}.`, "Check its USB cable and power.");
 }
 
-export function callFault(call: string, code: number): SassError {
+export function callFault(call: string, code: number): DriverError {
   // The gain setters report a USB failure as a bad parameter, so the number matters more than the name.
   return hackrfFault(`${call} returned ${code} (${libhackrf().error_name(code)})`);
+}
+
+export function forbiddenHackrf(): DriverError {
+  return new DriverError(
+    "setup",
+    "A HackRF is plugged in but may not be opened.",
+    permissionAdvice("hackrf"),
+  );
 }
 
 async function withDeviceList<Result>(
@@ -30,9 +38,10 @@ async function withDeviceList<Result>(
   const library = libhackrf();
   const code = await calls.run(library.init);
   if (code !== 0) {
-    throw new SassError(
+    throw new DriverError(
       "radio",
-      `No HackRF was found: USB is not available (${library.error_name(code)}). In a container, pass it /dev/bus/usb.`,
+      `No HackRF was found: USB is not available (${library.error_name(code)}).`,
+      "In a container, pass it /dev/bus/usb.",
     );
   }
   const list = await calls.run(library.device_list);
@@ -55,24 +64,25 @@ export function matchHackrfs(serials: readonly (string | null)[], wanted: string
   const matches = [...serials.keys()].filter((index) => serials[index]?.toLowerCase().endsWith(suffix));
   const present = printable(serials.filter((serial) => serial !== null).join(", "));
   if (wanted !== undefined && matches.length > 1) {
-    throw new SassError(
+    throw new DriverError(
       "usage",
-      `Several HackRFs end in ${printable(wanted)}: ${present}. Give more digits.`,
+      `Several HackRFs end in ${printable(wanted)}: ${present}.`,
+      "Give more digits.",
     );
   }
   if (matches.length > 0) return matches;
-  if (serials.includes(null)) {
-    throw new SassError(
-      "setup",
-      `A HackRF is plugged in but may not be opened. ${permissionAdvice("hackrf")}`,
+  if (serials.includes(null)) throw forbiddenHackrf();
+  if (serials.length === 0) {
+    throw new DriverError(
+      "radio",
+      "No HackRF was found.",
+      "Plug one in; a PortaPack must be in HackRF mode.",
     );
   }
-  if (serials.length === 0) {
-    throw new SassError("radio", "No HackRF was found. Plug one in; a PortaPack must be in HackRF mode.");
-  }
-  throw new SassError(
+  throw new DriverError(
     "radio",
-    `No HackRF has a serial number ending in ${printable(suffix)}. Found: ${present}.`,
+    `No HackRF has a serial number ending in ${printable(suffix)}.`,
+    `Choose from: ${present}.`,
   );
 }
 
@@ -93,9 +103,10 @@ export function openHackrf(calls: ForeignCalls, wanted: string | undefined): Pro
       code = await calls.run(library.device_list_open, list, index, handle);
       if (code === 0) return { device: handle[0]!, serial: serials[index]!, matchCount: matches.length };
     }
-    throw new SassError(
+    throw new DriverError(
       "radio",
-      `The HackRF could not be opened: ${library.error_name(code)}. Stop any other program that is using it.`,
+      `The HackRF could not be opened: ${library.error_name(code)}.`,
+      "Stop any other program that is using it.",
     );
   });
 }
@@ -112,9 +123,9 @@ export async function checkFirmware(calls: ForeignCalls, device: Pointer): Promi
   const apiDigits = api[0].toString(16).padStart(3, "0");
   const firmware = `${printable(cString(text))} (API ${apiDigits.slice(0, -2)}.${apiDigits.slice(-2)})`;
   if (api[0] >= OLDEST_FIRMWARE_API) return firmware;
-  throw new SassError(
+  throw new DriverError(
     "setup",
-    `The HackRF's firmware ${firmware} is too old. ` +
-      `Flash release ${OLDEST_HACKRF_RELEASE} or later with: hackrf_spiflash -w hackrf_one_usb.bin`,
+    `The HackRF's firmware ${firmware} is too old.`,
+    `Flash release ${OLDEST_HACKRF_RELEASE} or later with: hackrf_spiflash -w hackrf_one_usb.bin`,
   );
 }

@@ -36,6 +36,7 @@ interface BurstPlan {
   readonly startMs: number;
   readonly latestStartMs: number;
   readonly durationMs: number;
+  readonly transferCount: number;
   readonly amplifier: boolean;
 }
 
@@ -62,6 +63,7 @@ export const nativePort = nativeBinding("stream", (library) => {
       startMs: "double",
       latestStartMs: "double",
       durationMs: "double",
+      transferCount: "uint32_t",
       amplifier: "bool",
     }),
   );

@@ -1,7 +1,7 @@
 import { connect, type Socket } from "node:net";
 import { systemClock } from "../../runtime/clock.js";
-import { SassError } from "../../runtime/errors.js";
 import { printable } from "../../runtime/printable.js";
+import { DriverError } from "../driver-error.js";
 import { ForeignCalls } from "../foreign-calls.js";
 import { closedError, type Connection, correctedHz } from "../hardware-radio.js";
 import type { SampleBlock } from "../radio.js";
@@ -32,7 +32,7 @@ export class RtlTcpConnection implements Connection {
   readonly #stream: SampleStream;
   #socket: Socket | undefined;
   #greeting = Buffer.alloc(0);
-  #pendingOpen: { resolve(): void; reject(error: SassError): void } | undefined;
+  #pendingOpen: { resolve(): void; reject(error: Error): void } | undefined;
   #dropCause: string | undefined;
   #tunedHz: number | undefined;
   #settledMs = Infinity;
@@ -87,8 +87,8 @@ export class RtlTcpConnection implements Connection {
       this.#settledMs = systemClock.nowMs() + SETTLE_MS;
       this.#stream.restart();
     } else if (centreHz !== this.#tunedHz) {
-      const message = "rtl_tcp cannot hop: nothing marks a retune in its stream. Use --tuning span.";
-      return Promise.reject(new SassError("usage", message));
+      const problem = "rtl_tcp cannot hop: nothing marks a retune in its stream.";
+      return Promise.reject(new DriverError("usage", problem, "Use --tuning span."));
     }
     if (this.#gapsAtStart === undefined) {
       this.#stream.discardBefore(this.#stream.arrivedSamples());
@@ -146,8 +146,8 @@ export class RtlTcpConnection implements Connection {
     const missingBytes = GREETING_BYTES - this.#greeting.length;
     this.#greeting = Buffer.concat([this.#greeting, bytes.subarray(0, missingBytes)]);
     if (!MAGIC.startsWith(this.#greeting.toString("latin1", 0, MAGIC.length))) {
-      const message = `What answers at ${this.#name()} is not rtl_tcp. Check the host and port.`;
-      this.#pendingOpen?.reject(new SassError("usage", message));
+      const problem = `What answers at ${this.#name()} is not rtl_tcp.`;
+      this.#pendingOpen?.reject(new DriverError("usage", problem, "Check the host and port."));
     } else if (this.#greeting.length === GREETING_BYTES) {
       this.#pendingOpen?.resolve();
     }
@@ -165,10 +165,11 @@ export class RtlTcpConnection implements Connection {
     return printable(`${this.#server.host}:${this.#server.port}`);
   }
 
-  #fault(cause: string): SassError {
-    return new SassError(
+  #fault(cause: string): DriverError {
+    return new DriverError(
       "radio",
-      `rtl_tcp at ${this.#name()} failed: ${cause}. Check that it is running and has no other client.`,
+      `rtl_tcp at ${this.#name()} failed: ${cause}.`,
+      "Check that it is running and has no other client.",
     );
   }
 }

@@ -9,7 +9,15 @@ import type { SampleBlock } from "../radio.js";
 import { SampleStream } from "../sample-stream.js";
 import { USB_ARRIVAL_LIMITS } from "../sample-timeline.js";
 import type { RadioSettings } from "../settings.js";
-import { checkTuner, describeDongle, listDongles, matchDongles, openDongle, rtlsdrFault } from "./devices.js";
+import {
+  checkTuner,
+  describeDongle,
+  listDongles,
+  matchDongles,
+  openDongle,
+  PLL_FIX,
+  rtlsdrFault,
+} from "./devices.js";
 import { librtlsdr } from "./librtlsdr.js";
 
 const nativeReader = nativeBinding("stream", (library) => ({
@@ -70,9 +78,11 @@ export class RtlsdrConnection implements Connection {
     captureChatter();
     const candidates = matchDongles(await listDongles(this.#calls), this.#wanted);
     if (this.#isInterrupted) throw closedError();
-    const { device, dongle, chatter } = await openDongle(this.#calls, candidates);
+    const opened = await openDongle(this.#calls, candidates);
+    const { device, dongle } = opened;
     this.#device = device;
-    checkTuner(device, dongle, chatter);
+    const { warning } = checkTuner(opened);
+    if (warning !== undefined) this.#options.onWarning(warning.message);
 
     const library = this.#library;
     const { sampleRateHz, ppm, biasTee } = this.#settings;
@@ -144,8 +154,7 @@ export class RtlsdrConnection implements Connection {
     if (isLocked || this.#unlockedHz.has(centreHz)) return;
     this.#unlockedHz.add(centreHz);
     this.#options.onWarning(
-      `The RTL-SDR's PLL did not lock at ${formatHz(centreHz)}, so it hears nothing there. ` +
-        "Cool the dongle or use lower channels; some fail above 1.2 GHz when warm.",
+      `The RTL-SDR's PLL did not lock at ${formatHz(centreHz)}, so it hears nothing there. ${PLL_FIX}`,
     );
   }
 

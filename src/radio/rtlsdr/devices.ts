@@ -1,5 +1,5 @@
-import { SassError } from "../../runtime/errors.js";
 import { printable } from "../../runtime/printable.js";
+import { DriverError } from "../driver-error.js";
 import type { ForeignCalls, Pointer } from "../foreign-calls.js";
 import { takeChatter } from "../library-chatter.js";
 import { cString, permissionAdvice } from "../vendor-library.js";
@@ -8,8 +8,10 @@ import { librtlsdr, TUNER_NAMES } from "./librtlsdr.js";
 const LIBUSB_ACCESS = -3;
 const LIBUSB_BUSY = -6;
 const V4_TUNER_CRYSTAL_HZ = 28_800_000;
+const BLOG_LIBRARY = "https://github.com/rtlsdrblog/rtl-sdr-blog";
 const QUOTED_LINES = 3;
 
+export const PLL_FIX = "Cool the dongle or use lower channels; some fail above 1 GHz when warm.";
 export const DVB_DRIVER = "dvb_usb_rtl28xxu";
 export const DVB_DRIVER_FIX =
   `echo 'blacklist ${DVB_DRIVER}' | sudo tee /etc/modprobe.d/blacklist-rtlsdr.conf; ` +
@@ -22,11 +24,22 @@ export interface Dongle {
   readonly isForbidden: boolean;
 }
 
+interface OpenedDongle {
+  readonly device: Pointer;
+  readonly dongle: Dongle;
+  /** What the library printed while it opened. */
+  readonly chatter: readonly string[];
+}
+
 /** A fault, with the first things that the library printed about it. */
-export function rtlsdrFault(cause: string, chatter: readonly string[] = takeChatter()): SassError {
+export function rtlsdrFault(cause: string, chatter: readonly string[] = takeChatter()): DriverError {
   const quoted = printable(chatter.slice(0, QUOTED_LINES).join("; "));
   const detail = quoted === "" ? "" : ` (librtlsdr: ${quoted})`;
-  return new SassError("radio", `The RTL-SDR failed: ${cause}${detail}. Check its USB connection and power.`);
+  return new DriverError(
+    "radio",
+    `The RTL-SDR failed: ${cause}${detail}.`,
+    "Check its USB connection and power.",
+  );
 }
 
 export function describeDongle({ index, strings }: Dongle): string {
@@ -47,32 +60,31 @@ export async function listDongles(calls: ForeignCalls): Promise<Dongle[]> {
   return dongles;
 }
 
-function forbiddenError(): SassError {
-  return new SassError(
+function forbiddenError(): DriverError {
+  return new DriverError(
     "setup",
-    `An RTL-SDR is plugged in but may not be opened. ${permissionAdvice("rtl-sdr")}`,
+    "An RTL-SDR is plugged in but may not be opened.",
+    permissionAdvice("rtl-sdr"),
   );
 }
 
 /** The dongles meant by an index such as `1` or a serial number such as `00000001`. Throws if there is none. */
 export function matchDongles(dongles: readonly Dongle[], wanted: string | undefined): Dongle[] {
-  if (dongles.length === 0) throw new SassError("radio", "No RTL-SDR was found. Plug one in.");
+  if (dongles.length === 0) throw new DriverError("radio", "No RTL-SDR was found.", "Plug one in.");
   if (wanted === undefined) return [...dongles];
   const atIndex = dongles.find(({ index }) => String(index) === wanted);
   const matches = atIndex ? [atIndex] : dongles.filter(({ strings }) => strings?.serial === wanted);
   if (matches.length > 0) return matches;
   if (dongles.some(({ isForbidden }) => isForbidden)) throw forbiddenError();
-  throw new SassError(
+  throw new DriverError(
     "radio",
-    `No RTL-SDR has the index or serial number ${printable(wanted)}. Found: ${dongles.map(describeDongle).join(", ")}.`,
+    `No RTL-SDR has the index or serial number ${printable(wanted)}.`,
+    `Choose from: ${dongles.map(describeDongle).join(", ")}.`,
   );
 }
 
-/** Opens the first of these that is free. `chatter` is what the library printed meanwhile. */
-export async function openDongle(
-  calls: ForeignCalls,
-  candidates: readonly Dongle[],
-): Promise<{ device: Pointer; dongle: Dongle; chatter: string[] }> {
+/** Opens the first of these that is free. */
+export async function openDongle(calls: ForeignCalls, candidates: readonly Dongle[]): Promise<OpenedDongle> {
   const codes: number[] = [];
   let chatter: string[] = [];
   for (const dongle of candidates) {
@@ -83,9 +95,10 @@ export async function openDongle(
     codes.push(code);
   }
   if (codes.includes(LIBUSB_BUSY) || chatter.some((line) => /kernel driver (is active|failed)/i.test(line))) {
-    throw new SassError(
+    throw new DriverError(
       "radio",
-      "The RTL-SDR is busy. Stop any other program that is using it. " +
+      "The RTL-SDR is busy.",
+      "Stop any other program that is using it. " +
         `If the kernel's TV driver holds it, run: ${DVB_DRIVER_FIX}`,
     );
   }
@@ -93,8 +106,11 @@ export async function openDongle(
   throw rtlsdrFault(`rtlsdr_open returned ${codes.at(-1)}`, chatter);
 }
 
-/** The name of the tuner chip. Throws if the library cannot drive it. */
-export function checkTuner(device: Pointer, dongle: Dongle, chatter: readonly string[]): string {
+/** The name of the tuner chip, and any doubt that the library can drive it. Throws if it surely cannot. */
+export function checkTuner({ device, dongle, chatter }: OpenedDongle): {
+  tuner: string;
+  warning?: DriverError;
+} {
   const library = librtlsdr();
   const tuner = TUNER_NAMES[library.get_tuner_type(device)] ?? "other";
   // A failed probe looks the same as a chip that the library does not know, so this is worth another try.
@@ -104,12 +120,18 @@ export function checkTuner(device: Pointer, dongle: Dongle, chatter: readonly st
   const tunerCrystalHz: [number] = [0];
   library.get_xtal_freq(device, [0], tunerCrystalHz);
   // The library has no version call. One that does not know the V4 assumes the R828D's usual 16 MHz crystal.
-  const isUnknownV4 = model === "Blog V4" && tunerCrystalHz[0] !== V4_TUNER_CRYSTAL_HZ;
-  const isUnknownV4L = model === "Blog V4L" && !chatter.some((line) => line.includes("V4"));
-  if (!isUnknownV4 && !isUnknownV4L) return tuner;
-  throw new SassError(
+  if (model === "Blog V4" && tunerCrystalHz[0] !== V4_TUNER_CRYSTAL_HZ) {
+    throw new DriverError(
+      "setup",
+      "This is an RTL-SDR Blog V4, which the installed librtlsdr opens but cannot tune.",
+      `Install librtlsdr 2.0.0 or later, or the library from ${BLOG_LIBRARY}`,
+    );
+  }
+  if (model !== "Blog V4L" || chatter.some((line) => line.includes("V4"))) return { tuner };
+  const warning = new DriverError(
     "setup",
-    `This is an RTL-SDR ${model}, which the installed librtlsdr opens but cannot tune. Install ` +
-      `${isUnknownV4 ? "librtlsdr 2.0.0 or later, or " : ""}the library from https://github.com/rtlsdrblog/rtl-sdr-blog`,
+    "This is an RTL-SDR Blog V4L, and librtlsdr did not say that it knows the model.",
+    `If it hears nothing, install the library from ${BLOG_LIBRARY}`,
   );
+  return { tuner, warning };
 }
