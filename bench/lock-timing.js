@@ -54,7 +54,9 @@ function jumpWholeSlots(link) {
 function receiveSparseBursts(link) {
   settle(link);
   const { muted } = link;
-  const sent = new Set(Array.from({ length: 100 }, (_, index) => index * 100 + Math.floor(link.random() * 50)));
+  const sent = new Set(
+    Array.from({ length: 100 }, (_, index) => index * 100 + Math.floor(link.random() * 50)),
+  );
   link.muted = (slot) => !sent.has(slot) || muted(slot);
   const fromMs = link.nowMs;
   link.runFor(10_000 * link.slotMs);
@@ -68,7 +70,9 @@ const SCENES = {
   "jump by whole slots": jumpWholeSlots,
 };
 
-console.log(`8 channels, 200 ms slots, 62 ms retune, 1 ms jitter, ±100 ppm, ${TRIALS} trials. Slots to lock:`);
+console.log(
+  `8 channels, 200 ms slots, 62 ms retune, 1 ms jitter, ±100 ppm, ${TRIALS} trials. Slots to lock:`,
+);
 const rows = [];
 for (const [receiver, options, traffics] of [
   ["adaptive", {}, Object.keys(TRAFFIC)],

@@ -1,7 +1,10 @@
-import { ChannelOutlook, TUNE } from "./channel-outlook.js";
+import { ChannelOutlook } from "./channel-outlook.js";
 import { phaseCount, phasesOfDelivery } from "./phases.js";
 import type { Observation, Strategy, StrategyContext } from "./strategy.js";
 
+/** What is left of a phase's weight when its burst did not come, on a free channel and on a busy one. */
+const FREE_MISS_FACTOR = 0.15;
+const BUSY_MISS_FACTOR = 0.98;
 const LIKELIEST_PHASE_WEIGHT = 2;
 /** Misses never rule a phase out: the base station may not have started yet. */
 const LEAST_WEIGHT = 1e-3;
@@ -83,7 +86,7 @@ export class AdaptiveStrategy implements Strategy {
       total += weightOf[phase]!;
       if (channel === undefined || channel === visited) {
         missed += weightOf[phase]!;
-        weightOf[phase]! *= busy.has(visited) ? TUNE.missBusy : TUNE.missFree;
+        weightOf[phase]! *= busy.has(visited) ? BUSY_MISS_FACTOR : FREE_MISS_FACTOR;
       }
       greatest = Math.max(greatest, weightOf[phase]!);
     }

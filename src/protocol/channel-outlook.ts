@@ -1,13 +1,12 @@
-export const TUNE = {
-  persist: 0.8,
-  prior: 2,
-  doubt: 0.3,
-  frames: 4,
-  missFree: 0.2,
-  missBusy: 0.98,
-  memory: 0.9,
-  base: 0.6,
-};
+/** How much of a reading's news is left a slot later. */
+const PERSISTENCE = 0.8;
+/** A channel's usual state starts as this, with the weight of so many readings; old readings fade. */
+const PRIOR_FREE_SHARE = 0.6;
+const PRIOR_READINGS = 6;
+const READING_MEMORY = 0.9;
+/** How much overdue bursts count against a channel, and for how long. */
+const OVERDUE_PENALTY = 0.3;
+const OVERDUE_MEMORY_FRAMES = 4;
 
 /** Guesses, from what the detector saw and what listening brought, how well each channel would carry a burst. */
 export class ChannelOutlook {
@@ -54,22 +53,30 @@ export class ChannelOutlook {
   /** The chance of a delivery if both ends are on this channel in this slot. */
   chance(slot: number, channel: number): number {
     const readings = this.readings[channel]!;
-    const usual = (this.freeReadings[channel]! + TUNE.prior * TUNE.base) / (readings + TUNE.prior);
-    const freshness = readings === 0 ? 0 : TUNE.persist ** (slot - this.sensedSlot[channel]!);
+    const usual =
+      (this.freeReadings[channel]! + PRIOR_READINGS * PRIOR_FREE_SHARE) / (readings + PRIOR_READINGS);
+    const freshness = readings === 0 ? 0 : PERSISTENCE ** (slot - this.sensedSlot[channel]!);
     const free = usual + (this.wasFree[channel]! - usual) * freshness;
-    return free / (1 + TUNE.doubt * this.overdueAt(slot, channel) ** 2);
+    return free * this.trust(slot, channel);
+  }
+
+  /** From 1, down towards 0 as it appears that a hidden user holds the channel. */
+  trust(slot: number, channel: number): number {
+    return 1 / (1 + OVERDUE_PENALTY * this.overdueAt(slot, channel) ** 2);
   }
 
   private noteReading(slot: number, channel: number, free: 0 | 1): void {
     this.sensedSlot[channel] = slot;
     this.wasFree[channel] = free;
-    this.readings[channel] = this.readings[channel]! * TUNE.memory + 1;
-    this.freeReadings[channel] = this.freeReadings[channel]! * TUNE.memory + free;
+    this.readings[channel] = this.readings[channel]! * READING_MEMORY + 1;
+    this.freeReadings[channel] = this.freeReadings[channel]! * READING_MEMORY + free;
   }
 
   private overdueAt(slot: number, channel: number): number {
     const overdue = this.overdue[channel]!;
     if (overdue === 0) return 0;
-    return overdue * Math.exp((this.overdueSlot[channel]! - slot) / (TUNE.frames * this.frameSlots));
+    return (
+      overdue * Math.exp((this.overdueSlot[channel]! - slot) / (OVERDUE_MEMORY_FRAMES * this.frameSlots))
+    );
   }
 }

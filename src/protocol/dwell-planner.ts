@@ -32,6 +32,10 @@ export interface PlannerOptions {
 const PATIENCE_MS = 30;
 /** When retuning as late as possible, this much is kept in hand, and lets the detector see the channel. */
 const RETUNE_RESERVE_MS = 8;
+/** When the phase is suspect, this share of the probes goes to the other phase that fits. */
+const RIVAL_SHARE = 0.75;
+/** The ends of the search's dwells wander over this share of a slot. */
+const SEARCH_WANDER = 0.1;
 const GOLDEN_FRACTION = (Math.sqrt(5) - 1) / 2;
 
 /** Lays dwells out in time, for a radio that is deaf while it retunes. */
@@ -60,7 +64,7 @@ export class DwellPlanner {
   search(nowMs: number, gridMs: number, tuned: number | undefined): PlannedDwell {
     const { slotMs, hearsAllChannels } = this.options;
     // The ends wander, so that no sub-slot offset falls on the seam between two dwells every time.
-    const untilMs = gridMs + slotMs * (1 + 0.2 * (fraction(Math.floor(gridMs / slotMs)) - 0.5));
+    const untilMs = gridMs + slotMs * (1 + SEARCH_WANDER * (fraction(Math.floor(gridMs / slotMs)) - 0.5));
     if (hearsAllChannels) return { channel: undefined, untilMs };
     return {
       channel: this.map.mostPromising((channel) => this.spanOn(channel, tuned, nowMs, untilMs)),
@@ -96,8 +100,9 @@ export class DwellPlanner {
     }
 
     const heardLast = track.lastLogicalChannel % channelCount;
-    if (silence.probeDue && !(silence.suspectsPhase && channel === heardLast)) {
-      const rival = silence.suspectsPhase ? track.rivalChannel(slot) % channelCount : undefined;
+    if (silence.probeDue && !(silence.heardAmbiguously && channel === heardLast)) {
+      const triesRival = silence.suspectsPhase && fraction(slot) < RIVAL_SHARE;
+      const rival = triesRival ? track.rivalChannel(slot) % channelCount : undefined;
       const probed = this.probeChannel(rival, (other) => this.spanOn(other, tuned, nowMs, latestMs));
       if (probed !== undefined && probed !== channel) {
         return { ...usual, channel: probed, untilMs: latestMs, probe: true };
@@ -121,7 +126,9 @@ export class DwellPlanner {
   }
 
   private spanOn(channel: number, tuned: number | undefined, nowMs: number, untilMs: number): Span {
-    return { fromMs: channel === tuned ? nowMs : nowMs + this.deafMs, untilMs };
+    const { acquisitionMs } = this.options;
+    const fromMs = channel === tuned ? nowMs - acquisitionMs : nowMs + this.deafMs;
+    return { fromMs, untilMs: untilMs - acquisitionMs };
   }
 }
 

@@ -58,7 +58,8 @@ export class Follower {
   private challenger: Track | undefined;
   private isLocked = false;
   private dwell: PlannedDwell | undefined;
-  private previous: { readonly dwell: PlannedDwell; readonly heardUntilMs: number } | undefined;
+  /** The last dwell in which the radio worked. `leaveMs` is when it was meant to end. */
+  private previous: { channel: number | undefined; heardUntilMs: number; leaveMs: number } | undefined;
   /** Where the current dwell of the search would end if the ends did not wander. */
   private searchGridMs: number | undefined;
 
@@ -107,11 +108,14 @@ export class Follower {
     const { dwell } = this;
     if (dwell === undefined) throw new RangeError("Call next() before finish()");
     const events: FollowerEvent[] = [];
+    const wasSettled = this.track?.settled;
     if (result.heardUntilMs > result.heardFromMs) this.noteListening(dwell, result);
     const { delivery } = result;
     const usable = delivery !== undefined && this.sequence.includes(delivery.logicalChannel);
     if (usable) this.noteDelivery(dwell, result, delivery, events);
     else this.noteMiss(dwell, result);
+    // What the strategy missed on the way says nothing against the phase it found.
+    if (!wasSettled && this.track?.settled) this.silence.clear();
 
     const holds = this.track?.settled === true && !this.silence.lost;
     if (holds !== this.isLocked) {
@@ -159,9 +163,14 @@ export class Follower {
   private noteListening(dwell: PlannedDwell, result: DwellResult): void {
     const { heardFromMs, heardUntilMs, busyChannels, freeChannels } = result;
     const { previous } = this;
-    const stayed = previous !== undefined && previous.dwell.channel === dwell.channel;
-    if (previous && !stayed) this.planner.noteDeafness(heardFromMs - previous.heardUntilMs);
-    this.previous = { dwell, heardUntilMs };
+    const stayed = previous !== undefined && previous.channel === dwell.channel;
+    if (previous && !stayed)
+      this.planner.noteDeafness(heardFromMs - Math.min(previous.heardUntilMs, previous.leaveMs));
+    this.previous = {
+      channel: dwell.channel,
+      heardUntilMs,
+      leaveMs: result.delivery ? heardUntilMs : dwell.untilMs,
+    };
     this.map.outlook.noteSensed(heardUntilMs / this.options.plan.slotMs, busyChannels, freeChannels);
 
     const searching = this.track === undefined || this.silence.doubtful;
@@ -169,10 +178,8 @@ export class Follower {
     if (busyChannels.includes(dwell.channel)) return;
     // A burst that starts at the very end of a dwell is heard only if the next one carries on from it.
     const seamless = stayed && heardFromMs <= previous.heardUntilMs + 1;
-    this.map.noteSilence(dwell.channel, {
-      fromMs: seamless ? heardFromMs - this.acquisitionMs : heardFromMs,
-      untilMs: heardUntilMs - this.acquisitionMs,
-    });
+    const fromMs = seamless ? heardFromMs - this.acquisitionMs : heardFromMs;
+    this.map.noteSilence(dwell.channel, { fromMs, untilMs: heardUntilMs - this.acquisitionMs });
   }
 
   private noteMiss(dwell: PlannedDwell, result: DwellResult): void {
@@ -184,7 +191,12 @@ export class Follower {
     if (heard) track.observe({ slot, channel, delivered: undefined, busyChannels, freeChannels });
     if (track !== this.track) return;
     const due = channel ?? track.likeliestChannel(slot) % this.channelCount;
-    this.silence.noteSlot(heard && !probe && !busyChannels.includes(due), probe);
+    const missed = heard && !probe && !busyChannels.includes(due);
+    // While other channels deliver, a miss speaks against this channel.
+    if (missed && track.settled && !this.silence.doubtful) {
+      this.map.outlook.noteSilence(heardUntilMs / this.options.plan.slotMs, due, 1);
+    }
+    this.silence.noteSlot(missed, probe);
   }
 
   private noteDelivery(
@@ -200,7 +212,8 @@ export class Follower {
       takers.push(challenger);
     }
     if (track?.explains(arrival)) {
-      const confirms = track.accept(arrival);
+      // While the strategy is still trying phases, any burst shows that the clock is right.
+      const confirms = track.accept(arrival) || !track.settled;
       if (confirms && this.silence.doubtful) this.map.forget();
       this.silence.noteDelivery(confirms);
       if (takers.length === 0) this.challenger = undefined;

@@ -5,7 +5,7 @@ const CELLS_PER_SLOT = 32;
 /** What is left of a cell's weight when its burst did not come on a channel that seemed free. */
 const MISS_FACTOR = 0.15;
 /** A base station may start at any time, so a cell that was searched recovers over this many frames. */
-const RECOVERY_FRAMES = 8;
+const RECOVERY_FRAMES = 16;
 
 /** A stretch of time in which the start of a burst is heard. */
 export interface Span {
@@ -57,10 +57,13 @@ export class SearchMap {
     return this.cells[this.cellOf(position, Math.floor(burstMs / this.cellMs))]!;
   }
 
-  /** In proportion to the chance of hearing an unknown base station there and then. */
+  /**
+   * How worthwhile it is to listen there and then. Weights are squared, so that a few cells which are
+   * hard to reach outweigh many that have been tested.
+   */
   promise(channel: number, span: Span): number {
     let weight = 0;
-    this.forEachCell(channel, span, (cell) => (weight += this.cells[cell]!));
+    this.forEachCell(channel, span, (cell) => (weight += this.cells[cell]! ** 2));
     return weight * this.outlook.chance(span.untilMs / this.slotMs, channel);
   }
 
@@ -80,12 +83,15 @@ export class SearchMap {
   /** No burst started in this span, on a channel that was not busy. */
   noteSilence(channel: number, span: Span): void {
     const total = this.recoverUntil(span.untilMs);
+    const slot = span.untilMs / this.slotMs;
+    // Silence says little on a channel that a hidden user seems to hold.
+    const factor = Math.max(MISS_FACTOR, 1 - 2 * this.outlook.trust(slot, channel));
     let tested = 0;
     this.forEachCell(channel, span, (cell) => {
       tested += this.cells[cell]!;
-      this.cells[cell]! *= MISS_FACTOR;
+      this.cells[cell]! *= factor;
     });
-    this.outlook.noteSilence(span.untilMs / this.slotMs, channel, tested / total);
+    this.outlook.noteSilence(slot, channel, tested / total);
   }
 
   /** Returns the sum of all cells. */

@@ -5,27 +5,35 @@ const FRAMES_BEFORE_PROBES = 2;
 /** Probes are never adjacent, so a base station that resumes loses one burst at most. */
 const LEAST_PROBE_SPACING = 3;
 /** One that sends few bursts between silences is probed more rarely: it loses about one in this many. */
-const BURSTS_PER_LOSS = 50;
+const BURSTS_PER_LOSS = 100;
+/** One long silence may be chance; each makes the expected spell this much shorter. */
+const SPELL_CUT = 3;
 /** The lock is reported lost after this many misses on free channels, or frames if that is longer. */
 const MISSES_TO_UNLOCK = 600;
 const FRAMES_TO_UNLOCK = 8;
 
 /** How long the base station has gone unconfirmed, and how much searching that justifies. */
 export class Silence {
-  /** Bursts do arrive, but only where a wrong phase would hear them too. */
-  suspectsPhase = false;
+  /** The latest burst came amid misses, and where a wrong phase would have heard it too. */
+  heardAmbiguously = false;
 
   private slots = 0;
+  private slotsSinceDelivery = 0;
   private misses = 0;
   private missesSinceDelivery = 0;
   private slotsSinceProbe = 0;
-  /** Deliveries since the last long silence. Before the first, the base station is taken to be talkative. */
+  /** Roughly the deliveries between long silences. At first the base station is taken to be talkative. */
   private spell = BURSTS_PER_LOSS;
 
   constructor(private readonly frameSlots: number) {}
 
   get doubtful(): boolean {
     return this.misses >= MISSES_TO_DOUBT;
+  }
+
+  /** A wrong phase meets the base station once a frame, so the suspicion lapses if that stops. */
+  get suspectsPhase(): boolean {
+    return this.heardAmbiguously && this.slotsSinceDelivery < FRAMES_BEFORE_PROBES * this.frameSlots;
   }
 
   get lost(): boolean {
@@ -43,6 +51,7 @@ export class Silence {
   /** A slot without a delivery. `missed` if one was due and nothing accounts for its absence. */
   noteSlot(missed: boolean, probed: boolean): void {
     this.slots++;
+    this.slotsSinceDelivery++;
     this.misses += Number(missed);
     this.missesSinceDelivery += Number(missed);
     this.slotsSinceProbe = probed ? 0 : this.slotsSinceProbe + 1;
@@ -50,9 +59,17 @@ export class Silence {
 
   noteDelivery(confirmsPhase: boolean): void {
     this.missesSinceDelivery = 0;
-    this.suspectsPhase = !confirmsPhase;
+    this.slotsSinceDelivery = 0;
+    this.heardAmbiguously = !confirmsPhase && this.doubtful;
     if (!confirmsPhase) return;
-    this.spell = this.long && this.doubtful ? 1 : this.spell + 1;
+    this.spell =
+      this.long && this.doubtful
+        ? Math.max(1, this.spell / SPELL_CUT)
+        : Math.min(this.spell + 1, BURSTS_PER_LOSS);
+    this.clear();
+  }
+
+  clear(): void {
     this.slots = 0;
     this.misses = 0;
   }

@@ -119,7 +119,8 @@ export class Track {
   }
 
   observe(observation: Observation): void {
-    if (this.strategy.phase !== undefined || observation.slot <= this.observedSlot) return;
+    const isPast = observation.slot <= this.observedSlot || observation.slot < this.choice.slot;
+    if (isPast || this.strategy.phase !== undefined) return;
     this.observedSlot = observation.slot;
     this.strategy.observe(observation);
   }
