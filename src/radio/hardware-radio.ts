@@ -136,8 +136,3 @@ export class HardwareRadio implements Radio {
 export function closedError(): SassError {
   return new SassError("radio", "The radio is closed.");
 }
-
-/** What to ask of a device whose crystal runs `ppm` fast, to get `wantedHz`. */
-export function correctedHz(wantedHz: number, ppm: number): number {
-  return Math.round(wantedHz / (1 + ppm / 1e6));
-}

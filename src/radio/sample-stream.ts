@@ -34,7 +34,7 @@ const LONGEST_WAIT_MS = 100;
 
 export interface StreamOptions extends ArrivalLimits {
   readonly sampleRateHz: number;
-  /** A waiting `read` is woken for no less than this, to save wake-ups. */
+  /** A `read` lets samples gather for this long, to save wake-ups. */
   readonly batchMs: number;
   /** Listening this long in all without a sample is a fault. */
   readonly stallMs: number;
@@ -128,6 +128,7 @@ export class SampleStream {
   }
 
   async read(deadlineMs: number): Promise<SampleBlock | undefined> {
+    if (this.#options.batchMs > 0) await this.#gatherBatch(deadlineMs);
     for (let isAlive = true; ;) {
       const block = this.#takeBlock();
       if (block !== undefined) return block;
@@ -136,7 +137,7 @@ export class SampleStream {
       this.#countSilence(nowMs);
       if (nowMs >= deadlineMs) return undefined;
 
-      const wantedByte = 2 * (this.#firstGoodSample() + Math.max(1, this.samplesIn(this.#options.batchMs)));
+      const wantedByte = 2 * (this.#firstGoodSample() + 1);
       const untilMs = Math.min(deadlineMs, nowMs + LONGEST_WAIT_MS);
       isAlive = await this.#calls.run(native().wait, this.ring, wantedByte, untilMs);
       isAlive &&= this.#options.isAlive?.() ?? true;
@@ -151,6 +152,14 @@ export class SampleStream {
   /** Only once nothing writes or reads any more. */
   free(): void {
     native().free(this.ring);
+  }
+
+  /** A timer wakes one thread, where a wait on the ring wakes two, and for every transfer. */
+  #gatherBatch(deadlineMs: number): Promise<void> | undefined {
+    const dueMs = this.#timeline.timeOf(this.#nextSample) + this.#options.batchMs;
+    const waitMs = Math.min(dueMs, deadlineMs) - systemClock.nowMs();
+    if (waitMs < 1 || waitMs > this.#options.batchMs) return undefined;
+    return new Promise((resolve) => setTimeout(resolve, waitMs));
   }
 
   #firstGoodSample(): number {

@@ -2,7 +2,7 @@ import { systemClock } from "../../runtime/clock.js";
 import { printable } from "../../runtime/printable.js";
 import { DriverError } from "../driver-error.js";
 import { type Foreign, ForeignCalls, type Pointer } from "../foreign-calls.js";
-import { closedError, type Connection, correctedHz, type DriverOptions } from "../hardware-radio.js";
+import { closedError, type Connection, type DriverOptions } from "../hardware-radio.js";
 import { captureChatter } from "../library-chatter.js";
 import { HACKRF_TRANSFER_BYTES, hackrfFilterHz } from "../profile.js";
 import type { SampleBlock, Transmission, TransmitResult } from "../radio.js";
@@ -18,6 +18,11 @@ import { TRANSFER_COUNT, TransferPlanner } from "./transfer-planner.js";
 const SETTLE_AFTER_START_MS = 1;
 const SETTLE_AFTER_RETUNE_MS = 2;
 const STALL_MS = 500;
+
+/** What to ask of a device whose crystal runs `ppm` fast, to get `wantedHz`. The library has no correction. */
+function correctedHz(wantedHz: number, ppm: number): number {
+  return Math.round(wantedHz / (1 + ppm / 1e6));
+}
 
 const openPorts = new Set<Pointer>();
 

@@ -3,7 +3,7 @@ import { systemClock } from "../../runtime/clock.js";
 import { printable } from "../../runtime/printable.js";
 import { DriverError } from "../driver-error.js";
 import { ForeignCalls } from "../foreign-calls.js";
-import { closedError, type Connection, correctedHz } from "../hardware-radio.js";
+import { closedError, type Connection } from "../hardware-radio.js";
 import type { SampleBlock } from "../radio.js";
 import { SampleStream } from "../sample-stream.js";
 import type { RadioSettings } from "../settings.js";
@@ -83,7 +83,7 @@ export class RtlTcpConnection implements Connection {
     if (this.#dropCause !== undefined) return Promise.reject(this.#fault(this.#dropCause));
     if (this.#tunedHz === undefined) {
       this.#tunedHz = centreHz;
-      this.#send("frequency", correctedHz(centreHz, this.#settings.ppm - Math.round(this.#settings.ppm)));
+      this.#send("frequency", centreHz);
       this.#settledMs = systemClock.nowMs() + SETTLE_MS;
       this.#stream.restart();
     } else if (centreHz !== this.#tunedHz) {

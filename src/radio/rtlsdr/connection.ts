@@ -2,7 +2,7 @@ import { systemClock } from "../../runtime/clock.js";
 import { nativeBinding } from "../../runtime/native.js";
 import { formatHz } from "../../runtime/units.js";
 import { type Foreign, ForeignCalls, type Pointer } from "../foreign-calls.js";
-import { closedError, type Connection, correctedHz, type DriverOptions } from "../hardware-radio.js";
+import { closedError, type Connection, type DriverOptions } from "../hardware-radio.js";
 import { captureChatter, takeChatter } from "../library-chatter.js";
 import { RTLSDR_TRANSFER_BYTES } from "../profile.js";
 import type { SampleBlock } from "../radio.js";
@@ -34,7 +34,7 @@ const nativeReader = nativeBinding("stream", (library) => ({
 /** 218 ms of slack at 2.4 Msps. */
 const TRANSFER_COUNT = 64;
 const SETTLE_MS = 5;
-const BATCH_MS = 5;
+const BATCH_MS = 8;
 const STALL_MS = 500;
 /** Every supported tuner reaches it. */
 const PARKING_HZ = 434e6;
@@ -146,9 +146,7 @@ export class RtlsdrConnection implements Connection {
 
   /** An unlocked tuner costs only its own channel, so it is a warning and not an outage. */
   async #tune(centreHz: number): Promise<void> {
-    // The library corrects whole ppm only.
-    const leftoverPpm = this.#settings.ppm - Math.round(this.#settings.ppm);
-    const chatter = await this.#control(this.#library.set_center_freq, correctedHz(centreHz, leftoverPpm));
+    const chatter = await this.#control(this.#library.set_center_freq, Math.round(centreHz));
     const isLocked = !chatter.some((line) => PLL_UNLOCKED.test(line));
     this.#lockedHz = isLocked ? centreHz : undefined;
     if (isLocked || this.#unlockedHz.has(centreHz)) return;

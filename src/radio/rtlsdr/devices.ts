@@ -91,7 +91,8 @@ export async function openDongle(calls: ForeignCalls, candidates: readonly Dongl
     const handle: [Pointer | null] = [null];
     const code = await calls.run(librtlsdr().open, handle, dongle.index);
     chatter = takeChatter();
-    if (code === 0) return { device: handle[0]!, dongle, chatter };
+    // Where the kernel's driver cannot be detached, the library returns 0 and no device.
+    if (code === 0 && handle[0] !== null) return { device: handle[0], dongle, chatter };
     codes.push(code);
   }
   if (codes.includes(LIBUSB_BUSY) || chatter.some((line) => /kernel driver (is active|failed)/i.test(line))) {
