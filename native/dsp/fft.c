@@ -28,7 +28,7 @@ typedef struct {
 } quartet;
 
 /* The first two passes vectorise across twiddles, so the second stores each of them four times. */
-static size_t twiddle_repeats(size_t stride) { return stride < LANES ? stride : 1; }
+static size_t twiddle_repeats(size_t stride) { return stride <= 4 ? stride : 1; }
 
 static void fill_twiddles(fft_plan *plan) {
   float *rows = plan->twiddles;
@@ -91,23 +91,38 @@ KERNEL_INLINE void butterfly(quartet *out, split in, size_t at, size_t quarter) 
     (legs).re[leg] = turned_re;                                                    \
   } while (0)
 
+/* The shuffles of a 4 x 4 transposition, within each group of four lanes. */
+#if LANES == 8
+#define LOW_SINGLES 0, 8, 1, 9, 4, 12, 5, 13
+#define HIGH_SINGLES 2, 10, 3, 11, 6, 14, 7, 15
+#define LOW_PAIRS 0, 1, 8, 9, 4, 5, 12, 13
+#define HIGH_PAIRS 2, 3, 10, 11, 6, 7, 14, 15
+#else
+#define LOW_SINGLES 0, 4, 1, 5
+#define HIGH_SINGLES 2, 6, 3, 7
+#define LOW_PAIRS 0, 1, 4, 5
+#define HIGH_PAIRS 2, 3, 6, 7
+#endif
+
 /* Interleaves four vectors in runs of `stride` floats, where stride is 1 or 4. */
 KERNEL_INLINE void store_interleaved(float *out, const floats *legs, size_t stride) {
   floats rows[4] = {legs[0], legs[1], legs[2], legs[3]};
   if (stride == 1) {
-    floats low01 = SHUFFLE(legs[0], legs[1], 0, 8, 1, 9, 4, 12, 5, 13);
-    floats high01 = SHUFFLE(legs[0], legs[1], 2, 10, 3, 11, 6, 14, 7, 15);
-    floats low23 = SHUFFLE(legs[2], legs[3], 0, 8, 1, 9, 4, 12, 5, 13);
-    floats high23 = SHUFFLE(legs[2], legs[3], 2, 10, 3, 11, 6, 14, 7, 15);
-    rows[0] = SHUFFLE(low01, low23, 0, 1, 8, 9, 4, 5, 12, 13);
-    rows[1] = SHUFFLE(low01, low23, 2, 3, 10, 11, 6, 7, 14, 15);
-    rows[2] = SHUFFLE(high01, high23, 0, 1, 8, 9, 4, 5, 12, 13);
-    rows[3] = SHUFFLE(high01, high23, 2, 3, 10, 11, 6, 7, 14, 15);
+    floats low01 = SHUFFLE(legs[0], legs[1], LOW_SINGLES), high01 = SHUFFLE(legs[0], legs[1], HIGH_SINGLES);
+    floats low23 = SHUFFLE(legs[2], legs[3], LOW_SINGLES), high23 = SHUFFLE(legs[2], legs[3], HIGH_SINGLES);
+    rows[0] = SHUFFLE(low01, low23, LOW_PAIRS);
+    rows[1] = SHUFFLE(low01, low23, HIGH_PAIRS);
+    rows[2] = SHUFFLE(high01, high23, LOW_PAIRS);
+    rows[3] = SHUFFLE(high01, high23, HIGH_PAIRS);
   }
+#if LANES == 8
   FLOATS_AT(out) = SHUFFLE(rows[0], rows[1], 0, 1, 2, 3, 8, 9, 10, 11);
   FLOATS_AT(out + LANES) = SHUFFLE(rows[2], rows[3], 0, 1, 2, 3, 8, 9, 10, 11);
   FLOATS_AT(out + 2 * LANES) = SHUFFLE(rows[0], rows[1], 4, 5, 6, 7, 12, 13, 14, 15);
   FLOATS_AT(out + 3 * LANES) = SHUFFLE(rows[2], rows[3], 4, 5, 6, 7, 12, 13, 14, 15);
+#else
+  for (size_t row = 0; row < 4; row++) FLOATS_AT(out + row * LANES) = rows[row];
+#endif
 }
 
 KERNEL_INLINE void narrow_pass(split in, split out, const float *rows, size_t quarter, size_t stride) {
