@@ -1,0 +1,143 @@
+import { LARGEST_VALUE, type SampleFormat } from "./sample-format.js";
+
+/** What the bytes of a recording look like. It is used to object to a format, never to choose one. */
+type Look = "cu8" | "cs8" | "cs16" | "cf32";
+
+const LOOKS: readonly Look[] = ["cu8", "cs8", "cs16", "cf32"];
+const WINDOW_BYTES = 2048;
+const FEWEST_WINDOW_BYTES = 256;
+/** Noise and weak signals stay within this many steps of zero. */
+const QUIET_STEPS = 48;
+/** The mean squared step between random bytes is about 10900. */
+const RANDOM_ROUGHNESS = 5000;
+
+const PACKED_FILES: readonly (readonly [magic: string, kind: string])[] = [
+  ["1f8b0800", "gzip"],
+  ["1f8b0808", "gzip"],
+  ["504b0304", "zip"],
+  ["fd377a585a00", "xz"],
+  ["28b52ffd", "zstd"],
+  ["377abcaf271c", "7z"],
+];
+
+export function packingOf(start: Buffer): string | undefined {
+  const hex = start.toString("hex", 0, 8);
+  return PACKED_FILES.find(([magic]) => hex.startsWith(magic))?.[1];
+}
+
+/** The format that most of the bytes look like, if there is one. */
+export function likelyFormat(probes: readonly Buffer[]): string | undefined {
+  const looks = windowsOf(probes).map(lookOf);
+  const share = (look: Look): number => fraction(looks, (other) => other === look);
+  const likeliest = LOOKS.reduce((best, look) => (share(look) > share(best) ? look : best));
+  return share(likeliest) >= 0.25 ? likeliest : undefined;
+}
+
+/** Why the bytes are not of this format, or `undefined` if they may be. */
+export function objectionTo(format: SampleFormat, probes: readonly Buffer[]): string | undefined {
+  const windows = windowsOf(probes);
+  if (windows.length > 0 && windows.every(isText)) return "they look like text";
+  if (!LOOKS.some((look) => look === format.name)) return undefined;
+  const likely = likelyFormat(probes);
+  const agreeing = fraction(windows, (window) => lookOf(window) === format.name);
+  if (likely !== undefined && agreeing < 0.02) return `they look like ${likely}`;
+  if (format.name === "cf32" && fraction(windows, hasWildFloats) > 0.5)
+    return "many are not sensible numbers";
+  return undefined;
+}
+
+/** Digital silence says nothing of the format, so it is left out. */
+function windowsOf(probes: readonly Buffer[]): Buffer[] {
+  const windows: Buffer[] = [];
+  for (const probe of probes) {
+    for (let start = 0; start + FEWEST_WINDOW_BYTES <= probe.length; start += WINDOW_BYTES) {
+      const window = probe.subarray(start, Math.min(start + WINDOW_BYTES, probe.length - (probe.length % 4)));
+      if (fraction(window, (byte) => byte !== 0) > 0.1) windows.push(window);
+    }
+  }
+  return windows;
+}
+
+function lookOf(window: Buffer): Look | undefined {
+  if (isFloats(window)) return "cf32";
+  const asSigned = Int16Array.from(window, (byte) => (byte << 24) >> 24);
+  const asUnsigned = Int16Array.from(window, (byte) => byte - 128);
+  if (isWords(asSigned)) return "cs16";
+  if (isQuiet(asUnsigned)) return "cu8";
+  if (isQuiet(asSigned)) return "cs8";
+  if (isSmootherThan(asUnsigned, asSigned)) return "cu8";
+  if (isSmootherThan(asSigned, asUnsigned)) return "cs8";
+  return undefined;
+}
+
+function magnitudesOf(window: Buffer): number[] {
+  const all = Array.from({ length: window.length / 4 }, (_, index) =>
+    Math.abs(window.readFloatLE(4 * index)),
+  );
+  return all.filter((magnitude) => magnitude !== 0);
+}
+
+function isFloats(window: Buffer): boolean {
+  const magnitudes = magnitudesOf(window);
+  // Whole numbers can pass for floats, but then their second and fourth bytes are alike.
+  let unlikeBytes = 0;
+  for (let index = 0; index < window.length; index += 4) {
+    if (Math.abs(window[index + 1]! - window[index + 3]!) > 24) unlikeBytes++;
+  }
+  return (
+    unlikeBytes > 0.6 * magnitudes.length &&
+    fraction(magnitudes, (magnitude) => magnitude > 1e-20 && magnitude < 1e6) > 0.99
+  );
+}
+
+function hasWildFloats(window: Buffer): boolean {
+  const magnitudes = magnitudesOf(window);
+  return (
+    fraction(magnitudes, (magnitude) => !(magnitude <= LARGEST_VALUE)) > 0.05 ||
+    fraction(magnitudes, (magnitude) => magnitude < 1e-30) > 0.5
+  );
+}
+
+/** In 16-bit samples the low bytes are random, unused, or all there is but for the sign. */
+function isWords(bytes: Int16Array): boolean {
+  const low = roughness(bytes, 0, 4) + roughness(bytes, 2, 4);
+  const high = roughness(bytes, 1, 4) + roughness(bytes, 3, 4);
+  if (high === 0) return false;
+  return (
+    (low > 2 * RANDOM_ROUGHNESS && low > 16 * high) ||
+    bytes.every((byte, index) => index % 2 === 1 || byte === 0) ||
+    (bytes.every((byte, index) => index % 2 === 0 || byte === bytes[index - 1]! >> 7) && low > 4 * high)
+  );
+}
+
+function isQuiet(values: Int16Array): boolean {
+  const negative = fraction(values, (value) => value < 0);
+  return negative > 0.05 && negative < 0.95 && values.every((value) => Math.abs(value) <= QUIET_STEPS);
+}
+
+/** Read with the wrong sign, a signal jumps at each zero crossing. A clipped one jumps either way. */
+function isSmootherThan(values: Int16Array, other: Int16Array): boolean {
+  const total = (bytes: Int16Array): number => roughness(bytes, 0, 2) + roughness(bytes, 1, 2);
+  const isClipped = fraction(other, (value) => value === -128 || value === 127) > 0.2;
+  return !isClipped && 4 * total(values) < total(other);
+}
+
+function isText(window: Buffer): boolean {
+  const isPrintable = (byte: number): boolean => byte < 127 && (byte >= 32 || [9, 10, 13].includes(byte));
+  return window.includes(10) && window.every(isPrintable);
+}
+
+/** The mean squared step between every `stride`th value. */
+function roughness(values: Int16Array, first: number, stride: number): number {
+  let sum = 0;
+  for (let index = first + stride; index < values.length; index += stride) {
+    sum += (values[index]! - values[index - stride]!) ** 2;
+  }
+  return sum / (values.length / stride);
+}
+
+function fraction<Item>(items: ArrayLike<Item>, test: (item: Item) => boolean): number {
+  let count = 0;
+  for (let index = 0; index < items.length; index++) if (test(items[index]!)) count++;
+  return count / Math.max(1, items.length);
+}
