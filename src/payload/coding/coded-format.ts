@@ -1,0 +1,51 @@
+// Erasure coding over a sliding window of bundles. Both payloads begin alike:
+//
+//   varint   index of the newest bundle in the window
+//   1 byte   bundles in the window, 1..64
+//
+// A data burst goes on with that newest bundle. A parity burst goes on with its row (1 byte, 0..127)
+// and the sum over the window of coefficient(index, row) * (2 bytes of length, then the bundle).
+import { bigEndian, ByteReader, joinBytes, varint } from "../bytes.js";
+import { inverse } from "./galois-field.js";
+
+export const MAX_WINDOW_BUNDLES = 64;
+export const PARITY_ROWS = 128;
+const LENGTH_BYTES = 2;
+
+export interface Window {
+  readonly newest: number;
+  readonly count: number;
+}
+
+/** An entry of a Cauchy matrix, so that parity bursts over one window are never redundant. */
+export function coefficient(index: number, row: number): number {
+  return inverse((index % PARITY_ROWS) ^ (PARITY_ROWS + row));
+}
+
+export function packWindow({ newest, count }: Window): Uint8Array {
+  return joinBytes([varint(newest), Uint8Array.of(count)]);
+}
+
+export function readWindow(reader: ByteReader): Window | undefined {
+  const newest = reader.varint();
+  const count = reader.bigEndian(1);
+  const valid = !reader.malformed && count >= 1 && count <= Math.min(MAX_WINDOW_BUNDLES, newest + 1);
+  return valid ? { newest, count } : undefined;
+}
+
+/** How much longer than the bundle `index` any parity burst that covers it can be. */
+export function parityOverheadBytes(index: number): number {
+  const rowBytes = 1;
+  return packWindow({ newest: index + MAX_WINDOW_BUNDLES, count: 1 }).length + rowBytes + LENGTH_BYTES;
+}
+
+export function withLength(bundle: Uint8Array): Uint8Array {
+  return joinBytes([bigEndian(bundle.length, LENGTH_BYTES), bundle]);
+}
+
+/** Undefined unless zeros alone follow the bundle, as they do after a sound recovery. */
+export function withoutLength(padded: Uint8Array): Uint8Array | undefined {
+  const reader = new ByteReader(padded);
+  const bundle = reader.take(reader.bigEndian(LENGTH_BYTES));
+  return reader.malformed || reader.rest().some((byte) => byte !== 0) ? undefined : bundle;
+}

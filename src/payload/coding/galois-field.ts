@@ -1,0 +1,39 @@
+// GF(256) with x^8 + x^4 + x^3 + x^2 + 1, the field that RaptorQ uses too. Addition is XOR.
+const POLYNOMIAL = 0x11d;
+
+const PRODUCTS = new Uint8Array(256 * 256);
+const INVERSES = new Uint8Array(256);
+
+const powers = [1];
+while (powers.length < 255) {
+  const doubled = powers.at(-1)! * 2;
+  powers.push(doubled < 256 ? doubled : doubled ^ POLYNOMIAL);
+}
+powers.forEach((left, leftLog) => {
+  INVERSES[left] = powers[(255 - leftLog) % 255]!;
+  powers.forEach((right, rightLog) => (PRODUCTS[left * 256 + right] = powers[(leftLog + rightLog) % 255]!));
+});
+
+export function inverse(value: number): number {
+  return INVERSES[value]!;
+}
+
+export function multiply(left: number, right: number): number {
+  return PRODUCTS[left * 256 + right]!;
+}
+
+/** target + factor * source, the shorter padded with zeros. Changes `target` in place if it is long enough. */
+export function addScaled(target: Uint8Array, source: Uint8Array, factor: number): Uint8Array {
+  let sum = target;
+  if (source.length > target.length) {
+    sum = new Uint8Array(source.length);
+    sum.set(target);
+  }
+  const row = factor * 256;
+  for (let index = 0; index < source.length; index++) sum[index]! ^= PRODUCTS[row + source[index]!]!;
+  return sum;
+}
+
+export function scaled(source: Uint8Array, factor: number): Uint8Array {
+  return addScaled(new Uint8Array(source.length), source, factor);
+}

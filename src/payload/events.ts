@@ -1,0 +1,14 @@
+export type PayloadEvent =
+  | {
+      readonly event: "file-progress";
+      readonly name: string;
+      readonly sizeBytes: number;
+      readonly fraction: number;
+      readonly remainingS?: number;
+    }
+  | { readonly event: "file-done"; readonly name: string; readonly sizeBytes: number; readonly path: string }
+  | { readonly event: "file-failed"; readonly name: string; readonly message: string }
+  | { readonly event: "messages-lost"; readonly count: number }
+  | { readonly event: "warning"; readonly message: string };
+
+export type PayloadListener = (event: PayloadEvent) => void;
