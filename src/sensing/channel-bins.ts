@@ -55,8 +55,9 @@ function locate(
 ): ChannelBins | undefined {
   if (!(Math.abs(offsetHz) <= Math.max(0, sampleRateHz - channelWidthHz) / 2 + 1)) return undefined;
   const binAt = (frequencyHz: number): number => size / 2 + (frequencyHz / sampleRateHz) * size;
-  const first = Math.max(0, Math.ceil(binAt(offsetHz - channelWidthHz / 2) - 1e-6));
-  const end = Math.min(size, Math.floor(binAt(offsetHz + channelWidthHz / 2) + 1e-6) + 1);
+  // Every bin that the channel touches counts, so that a signal on its very edge shows at least half.
+  const first = Math.max(0, Math.round(binAt(offsetHz - channelWidthHz / 2)));
+  const end = Math.min(size, Math.round(binAt(offsetHz + channelWidthHz / 2)) + 1);
   if (end - first < MIN_BINS) return undefined;
   const edgeWidth = Math.round((end - first) / 8);
   return {

@@ -53,6 +53,11 @@ export class ChannelFloor {
     return this.level(reference) * Math.min(highest, learnt);
   }
 
+  /** Makes the next free window the floor. */
+  forget(): void {
+    this.uncertainty = Infinity;
+  }
+
   noteBusy(): void {
     this.busyShare += BUSY_SHARE_WEIGHT * (1 - this.busyShare);
   }
@@ -79,7 +84,9 @@ export class ChannelFloor {
     }
     if (error < 0) this.unsteadiness.observe(error ** 2, whiteVariance + this.uncertainty);
     const unbiasedError = error + this.censoringBias * spread;
-    this.trend += TREND_WEIGHT * (Math.max(-3, unbiasedError / spread) - this.trend);
+    // Measured against white noise, or a lag behind a falling floor would pass for unsteadiness.
+    const deviations = unbiasedError / Math.sqrt(whiteVariance + this.uncertainty);
+    this.trend += TREND_WEIGHT * (Math.max(-3, Math.min(3, deviations)) - this.trend);
     const weight = Math.max(this.uncertainty / (this.uncertainty + variance), 1 / MEMORY);
     const moving = Math.abs(this.trend) > SIGNIFICANT_TREND;
     this.ratio *= 1 + (moving ? Math.max(weight, CATCH_UP_WEIGHT) : weight) * unbiasedError;

@@ -1,5 +1,5 @@
 import { type ChannelBins, widthOf } from "./channel-bins.js";
-import { ChannelFloor } from "./channel-floor.js";
+import { ChannelFloor, type PowerReading } from "./channel-floor.js";
 import { channelPowers, type DcOffset, keptBins } from "./channel-power.js";
 import { findLeakage } from "./leakage.js";
 import type { NoiseProfile } from "./noise-profile.js";
@@ -12,6 +12,7 @@ import type { RememberedNoise } from "./tuning-levels.js";
 const PULSE_SHARE = 0.2;
 /** A narrow capture that has been a little louder all over for so many windows has a new noise level. */
 const WINDOWS_TO_RISE = 32;
+const DOUBTS_TO_FORGET = 3;
 /** Ripple and spurs may lift a channel this far above the quiet parts of its capture. */
 const CHANNEL_OVER_BACKGROUND = fromDb(1);
 
@@ -43,6 +44,8 @@ export class ChannelJudge {
   private heldReference: number | undefined;
   private heldAtLevel = 0;
   private busyWindows = 0;
+  private lastFreePower = 0;
+  private doubts = 0;
 
   constructor(falseAlarmRate: number) {
     this.floor = new ChannelFloor((1 - PULSE_SHARE) * falseAlarmRate);
@@ -56,11 +59,10 @@ export class ChannelJudge {
     const ceiling = Math.min(profile.ceiling(bins), remembered.highest * CHANNEL_OVER_BACKGROUND);
     const floor = Math.min(this.floor.level(reference), ceiling);
 
-    const binMargin = powerQuantile(4.5, 1 / independentSamples(1.4, segmentCount));
-    const leakage = findLeakage(window.spectrum, bins, floor, binMargin);
+    const leakage = findLeakage(window.spectrum, bins, floor, segmentCount);
     const binCount = widthOf(keptBins(bins, leakage));
     const sums = window.scratch.subarray(0, segmentCount + 1);
-    channelPowers(spectrometer, bins, leakage, window.dc, sums.subarray(1));
+    channelPowers(spectrometer, bins, leakage, window.dc, 0, sums.subarray(1));
     sums[0] = 0;
     for (let segment = 1; segment <= segmentCount; segment++) sums[segment]! += sums[segment - 1]!;
 
@@ -72,9 +74,26 @@ export class ChannelJudge {
     const pulsed = this.pulses.examine(sums, binCount, mayLearn && !loud);
 
     this.busyWindows = loud ? this.busyWindows + 1 : 0;
-    if (loud) this.floor.noteBusy();
-    else if (!pulsed && mayLearn) this.floor.learn(reading);
+    if (loud) {
+      this.floor.noteBusy();
+      if (profile.isWide) this.doubtFloor(reading, profile.likelyNoise(bins));
+    } else if (!pulsed && mayLearn) {
+      this.floor.learn(reading);
+      this.lastFreePower = power;
+      this.doubts = 0;
+    }
     return { reason: loud ? "energy" : pulsed ? "pulses" : "free", power, threshold, floor };
+  }
+
+  /**
+   * A floor learnt while weak users lifted the rest of the capture is too low once they leave. That shows
+   * as a busy channel which is no louder than its surroundings, or than it was when it was free.
+   */
+  private doubtFloor({ power, whiteVariance }: PowerReading, likelyNoise: number): void {
+    const justFree = this.busyWindows <= DOUBTS_TO_FORGET;
+    const noise = Math.max(likelyNoise, justFree ? this.lastFreePower : 0);
+    this.doubts = Math.max(0, this.doubts + (power <= noise * powerQuantile(1, whiteVariance) ? 1 : -1));
+    if (this.doubts >= DOUBTS_TO_FORGET) this.floor.forget();
   }
 
   /** The noise level that the floor is a multiple of. */

@@ -13,35 +13,39 @@ export interface DroppedEdges {
   readonly high: boolean;
 }
 
+/** The offset may wander by a tenth of its amplitude without being a signal. */
+const DC_WANDER = 0.01;
+
 export function keptBins(bins: ChannelBins, dropped: DroppedEdges): BinRange {
   return { first: dropped.low ? bins.core.first : bins.first, end: dropped.high ? bins.core.end : bins.end };
 }
 
 /**
- * Writes a channel's mean power per bin, for each row. The spectrometer took out each segment's mean;
+ * Writes a channel's mean power per bin, from a row on. The spectrometer took out each segment's mean;
  * all of that but the radio's own offset is signal, and is put back, so the spike leaves no blind spot.
  */
 export function channelPowers(
-  { rows, rowCount, columnCount, size }: Spectrometer,
+  { rows, columnCount, size }: Spectrometer,
   bins: ChannelBins,
   dropped: DroppedEdges,
   dc: DcOffset,
+  firstRow: number,
   powers: Float64Array,
-): Float64Array {
+): void {
   const kept = keptBins(bins, dropped);
   const scale = 1 / widthOf(kept);
   const lowWeight = dropped.low ? 0 : 1;
   const highWeight = dropped.high ? 0 : 1;
   const dcWeight = kept.first <= size / 2 && size / 2 < kept.end ? size : 0;
-  for (let row = 0, at = 0; row < rowCount; row++, at += columnCount) {
+  const dcWander = DC_WANDER * (dc.i ** 2 + dc.q ** 2);
+  for (let row = 0, at = firstRow * columnCount; row < powers.length; row++, at += columnCount) {
     const column = at + bins.firstColumn;
     const deviationI = rows[at + COLUMN.meanI]! - dc.i;
     const deviationQ = rows[at + COLUMN.meanQ]! - dc.q;
-    const atDc = dcWeight * (deviationI * deviationI + deviationQ * deviationQ);
+    const atDc = dcWeight * Math.max(0, deviationI * deviationI + deviationQ * deviationQ - dcWander);
     powers[row] =
       scale * (lowWeight * rows[column]! + rows[column + 1]! + highWeight * rows[column + 2]! + atDc);
   }
-  return powers.subarray(0, rowCount);
 }
 
 export function meanDcOffset({ rows, rowCount, columnCount }: Spectrometer): DcOffset {

@@ -40,7 +40,7 @@ export interface ChannelReading {
 }
 
 /** 2 ms on a 250 kHz channel. */
-const MIN_SEGMENTS = 12;
+export const MIN_SEGMENTS = 12;
 /** Clipping squeezes the noise, so it is not learnt from; heavy clipping can hide a signal. */
 const CLIPPED_TOO_MUCH_TO_LEARN = 0.01;
 const CLIPPED_TOO_MUCH_TO_SENSE = 0.1;

@@ -1,7 +1,7 @@
 import { type ChannelBins, widthOf } from "./channel-bins.js";
 import type { DroppedEdges } from "./channel-power.js";
 import type { BinRange } from "./spectrometer.js";
-import { meanOf } from "./statistics.js";
+import { powerQuantile } from "./statistics.js";
 
 /** What the spectrum's own blur carries into a channel from a strong signal next to it. */
 export interface Leakage extends DroppedEdges {
@@ -11,28 +11,29 @@ export interface Leakage extends DroppedEdges {
 
 /** Bins beyond the channel whose blur is counted. */
 const REACH = 24;
-/** At most what a signal that peaks in one bin shows so many bins away, under the sine taper. */
+/** At most what a signal that begins at the channel's edge shows so many bins in, under the sine taper. */
 const BLUR = Array.from({ length: 2 * REACH + 1 }, (_, distance) =>
-  distance <= 1 ? 1 : 0.9 / (4 * (distance - 0.5) ** 2 - 1) ** 2,
+  distance <= 1 ? 1 : 0.9 / (4 * (distance - 1) ** 2 - 1) ** 2,
 );
 /** Neighbouring bins count from this multiple of the floor: less is noise, or too weak to matter. */
 const STRONG = 1.5;
+const NEIGHBOUR_OVER_EDGE = 3;
 const BLUR_MARGIN = 2;
 
-/** `binMargin` is the multiple of the floor that noise alone never reaches in one bin of this spectrum. */
 export function findLeakage(
   spectrum: Float64Array,
   bins: ChannelBins,
   floor: number,
-  binMargin: number,
+  segmentCount: number,
 ): Leakage {
+  // The multiple of the floor that noise all but never reaches in one bin.
+  const binMargin = powerQuantile(4.5, 1 / segmentCount);
   const strongLevel = floor * Math.max(STRONG, binMargin);
   const examine = (edge: BinRange, outside: BinRange): number | undefined => {
     if (widthOf(outside) === 0 || widthOf(edge) === 0) return undefined;
-    // An edge that is louder than what lies beyond it holds a signal of its own, and stays in.
-    if (peakOf(spectrum, outside) <= Math.max(strongLevel, meanOf(spectrum, edge.first, edge.end))) {
-      return undefined;
-    }
+    const beyond = powerOver(spectrum, outside, strongLevel);
+    // An edge nearly as loud as what lies beyond it holds a signal of its own, and stays in.
+    if (beyond <= NEIGHBOUR_OVER_EDGE * powerOver(spectrum, edge, strongLevel)) return undefined;
     let unexplained = 0;
     for (let bin = edge.first; bin < edge.end; bin++) {
       const blur = blurAt(spectrum, bin, outside, floor);
@@ -49,10 +50,10 @@ export function findLeakage(
   };
 }
 
-function peakOf(spectrum: Float64Array, { first, end }: BinRange): number {
-  let peak = 0;
-  for (let bin = first; bin < end; bin++) peak = Math.max(peak, spectrum[bin]!);
-  return peak;
+function powerOver(spectrum: Float64Array, { first, end }: BinRange, level: number): number {
+  let power = 0;
+  for (let bin = first; bin < end; bin++) if (spectrum[bin]! > level) power += spectrum[bin]! - level;
+  return power;
 }
 
 function blurAt(spectrum: Float64Array, bin: number, outside: BinRange, floor: number): number {

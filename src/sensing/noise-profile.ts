@@ -6,8 +6,8 @@ import { fromDb, meanOf, powerQuantile, quantile } from "./statistics.js";
 const NEAR_RIPPLE = fromDb(1);
 const FAR_RIPPLE = fromDb(2);
 /** A capture with nothing outside the channel may be this uneven within it. */
-const SPURS_OVER_MEDIAN = fromDb(1.5);
-const COLOUR_OVER_LOWEST = fromDb(6);
+const SPURS_OVER_MEDIAN = fromDb(1.75);
+const COLOUR_OVER_LOWEST = fromDb(9);
 /** The filters may be 3 dB down at the edge of the usable band; a little past it nothing is known. */
 const EDGE_LOSS_DB = 3;
 const LAST_KNOWN_POSITION = 1.05;
@@ -42,7 +42,7 @@ export class NoiseProfile {
     { sampleRateHz, usableBandwidthHz, channelWidthHz }: CaptureShape,
   ) {
     this.channelWidth = Math.min(size, (channelWidthHz / sampleRateHz) * size);
-    this.bandWidth = Math.max(4, Math.round(this.channelWidth / BANDS_PER_CHANNEL));
+    this.bandWidth = Math.max(4, Math.round(Math.min(this.channelWidth / BANDS_PER_CHANNEL, size / 16)));
     const halfUsable = ((usableBandwidthHz / sampleRateHz) * size) / 2;
     // The three bins at DC are left out.
     for (let near = 2; near + this.bandWidth <= size / 2; near += this.bandWidth) {
@@ -100,9 +100,19 @@ export class NoiseProfile {
     const reach = 2 * widthOf(channel);
     const below = this.lowestIn({ first: channel.first - reach, end: channel.first });
     const above = this.lowestIn({ first: channel.end, end: channel.end + reach });
-    // The filters are symmetric, so the mirror image of a channel has rolled off as far as it has.
-    const mirror = this.medianIn({ first: this.size - channel.end + 1, end: this.size - channel.first + 1 });
+    const mirror = this.mirrorLevel(channel);
     return Math.min(this.highestNoise, Math.max(below, above) * NEAR_RIPPLE, mirror * FAR_RIPPLE);
+  }
+
+  /** The best guess at a channel's noise, were it like that of the rest of the capture. */
+  likelyNoise(channel: BinRange): number {
+    const level = Math.min(this.background()?.level ?? Infinity, this.mirrorLevel(channel));
+    return Math.min(level, this.ceiling(channel) / NEAR_RIPPLE);
+  }
+
+  /** The filters are symmetric, so the mirror image of a channel has rolled off as far as it has. */
+  private mirrorLevel({ first, end }: BinRange): number {
+    return this.medianIn({ first: this.size - end + 1, end: this.size - first + 1 });
   }
 
   private lowestIn(range: BinRange): number {

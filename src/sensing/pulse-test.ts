@@ -3,9 +3,14 @@ import { deviationsFor, powerQuantile } from "./statistics.js";
 import { Unsteadiness } from "./unsteadiness.js";
 
 /** In segments: 0.5, 2 and 8 ms on a 250 kHz channel. */
-const PULSE_LENGTHS = [3, 12, 48];
+export const PULSE_LENGTHS = [3, 12, 48];
 /** However unsteady the floor, a rise to this multiple of it is a signal. */
 export const LARGEST_WOBBLE = 1.5;
+
+/** How many separate tries the overlapping stretches of a length are worth, at the thresholds in use. */
+export function separateTries(segmentCount: number, length: number): number {
+  return (1.5 * segmentCount) / Math.sqrt(length);
+}
 
 /**
  * Finds a stretch of a window that is louder than the whole: sparse pulses, or a transmission that has
@@ -26,8 +31,7 @@ export class PulseTest {
       const { peak, squaredDip } = scan(sums, length);
       const whiteVariance =
         1 / independentSamples(binCount, length) - 1 / independentSamples(binCount, segmentCount);
-      // Stretches that overlap are worth about this many separate tries.
-      const tries = (segmentCount / length) * Math.min(length, 1.5 * Math.sqrt(length));
+      const tries = separateTries(segmentCount, length);
       const deviations = deviationsFor(this.falseAlarmRate / lengths.length / tries);
       const highestThreshold = Math.max(LARGEST_WOBBLE, powerQuantile(deviations, whiteVariance));
       const threshold = powerQuantile(deviations, whiteVariance + this.unsteadiness[scale]!.extraVariance);

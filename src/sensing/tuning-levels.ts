@@ -4,7 +4,7 @@ import { fromDb } from "./statistics.js";
 const LARGEST_RISE = fromDb(1);
 const FOLLOW_WEIGHT = 0.25;
 /** How much the noise of two tunings may differ: this, and more with their distance. */
-const TUNING_RIPPLE_DB = 2;
+const TUNING_RIPPLE_DB = 1.25;
 const TUNING_SLOPE_DB_PER_HZ = 1 / 5e6;
 /** In windows: how long a tuning's level speaks for others, and how long it is kept without a visit. */
 const WITNESS_AGE = 256;

@@ -1,8 +1,6 @@
 const MEMORY = 32;
 /** White noise is assumed to have been seen this many times already. */
 const PRIOR_COUNT = 3;
-/** Below this multiple of white noise's variance, the excess is an error of the estimate. */
-const SIGNIFICANT = 1.5;
 /** One wild reading counts as four standard deviations at most. */
 const LARGEST_STEP = 16;
 
@@ -17,7 +15,9 @@ export class Unsteadiness {
 
   /** To be added to the relative variance of white noise. */
   get extraVariance(): number {
-    return this.seenVariance > SIGNIFICANT * this.whiteVariance ? this.seenVariance - this.whiteVariance : 0;
+    // An excess within three standard errors of the estimate is none.
+    const significant = 1 + 3 * Math.sqrt(2 / Math.min(2 * MEMORY, this.count + PRIOR_COUNT));
+    return this.seenVariance > significant * this.whiteVariance ? this.seenVariance - this.whiteVariance : 0;
   }
 
   observe(squaredDip: number, whiteVariance: number): void {
