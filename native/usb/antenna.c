@@ -2,8 +2,11 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
+
+#include "air/state.h"
 
 /* A writer that takes longer than this has been stopped or killed. */
 static const double LONGEST_WRITE_MS = 100;
@@ -33,8 +36,20 @@ void antennas_close(usb_bus *bus) {
   if (bus->air != NULL) sass_air_close(bus->air);
 }
 
-void antenna_transmit_off(usb_device *device, double time_ms) {
-  if (antenna_open(device)) sass_air_transmit_off(device->transmitter, time_ms);
+void antenna_silence(usb_device *device, double time_ms) {
+  if (!antenna_open(device)) return;
+  AirState *air = device->bus->air->state;
+  const char *name = device->radio->name_on_air;
+  for (size_t index = 0; index < air->emission_count && index < SASS_AIR_LOG_ENTRIES; index++) {
+    AirEmission *emission = &air->emissions[index];
+    if (emission->cut_ms > time_ms && strcmp(emission->transmitter, name) == 0) emission->cut_ms = time_ms;
+  }
+  for (size_t index = 0; index < air->period_count && index < SASS_AIR_LOG_ENTRIES; index++) {
+    AirPeriod *period = &air->periods[index];
+    if (period->end_ms > time_ms && strcmp(period->transmitter, name) == 0) {
+      period->end_ms = fmax(time_ms, period->start_ms);
+    }
+  }
 }
 
 double antenna_begin_writing(usb_device *device, double *own_time_ms) {

@@ -7,7 +7,8 @@
 /* Joins the air, if this process has not yet done so for the device. Says why not on standard error. */
 bool antenna_open(usb_device *device);
 void antennas_close(usb_bus *bus);
-void antenna_transmit_off(usb_device *device, double time_ms);
+/* Ends the device's carrier and all its emissions, whichever process began them. */
+void antenna_silence(usb_device *device, double time_ms);
 
 /* A transmitter may lose the processor between reading the clock and putting its samples on the air.
  * These two bracket that, and receivers on the bus wait for it. Returns the time at which to act: calls in

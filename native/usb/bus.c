@@ -57,8 +57,9 @@ double device_crystal(const usb_device *device) { return 1 + device_get(device, 
 void device_unplug(usb_device *device) {
   if (!device_get(device, USB_plugged)) return;
   device_set(device, USB_plugged, 0);
+  device->radio->unplugged_ms = usb_now_ms();
   device->radio->generation++;
-  if (device_get(device, USB_mode) == MODE_TRANSMIT) antenna_transmit_off(device, usb_now_ms());
+  if (device_get(device, USB_mode) == MODE_TRANSMIT) antenna_silence(device, device->radio->unplugged_ms);
   for (int property = USB_claimedByPid; property <= USB_testMode; property++) device_set(device, property, 0);
   device_set(device, USB_stallUntilReopen, 0);
   memset(&device->radio->chips, 0, sizeof device->radio->chips);

@@ -53,6 +53,7 @@ typedef struct {
   _Atomic double properties[USB_PROPERTY_COUNT];
   /* Counts unplugs. A handle from an earlier generation is dead, even after a replug. */
   _Atomic uint32_t generation;
+  _Atomic double unplugged_ms;
   usb_chips chips;
   /* While this is up, receivers wait before they render the air past `writing_since_ms`. */
   _Atomic double writing_since_ms, writing_until_ms;

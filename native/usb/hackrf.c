@@ -72,6 +72,7 @@ static void apply_settings(usb_handle *handle, const SassAirTuning *before) {
     tx_stream_retune(&handle->tx, &tuning);
   } else if (changed && device_get(device, USB_mode) == MODE_TRANSMIT) {
     /* A process that died left it in transmit mode: the carrier follows the new settings. */
+    antenna_silence(device, usb_now_ms());
     sass_air_transmit_on(device->transmitter, &tuning, usb_now_ms());
   }
 }

@@ -90,6 +90,7 @@ void libusb_close(libusb_device_handle *handle) {
   libusb_context *context = handle->context;
   host_lock();
   while (context->delivering != NULL && !host_in_callback()) host_wait(INFINITY);
+  if (handle_is_gone(handle)) tx_stream_lose_power(&handle->tx);
   handle_drop_transfers(handle);
   usb_handle **link = &context->handles;
   while (*link != handle) link = &(*link)->next;

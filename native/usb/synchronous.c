@@ -27,7 +27,9 @@ static int await_device(usb_handle *handle, const usb_request *request, unsigned
   double now_ms = usb_now_ms();
   double due_ms = answer_time_ms(handle, request, now_ms);
   double give_up_ms = timeout == 0 ? INFINITY : now_ms + timeout;
-  for (;; now_ms = usb_now_ms()) {
+  if (takes_over) events_step(handle->context, now_ms, true);
+  for (;;) {
+    now_ms = usb_now_ms();
     bool frozen = faults_apply(handle, request) && device_get(handle->device, USB_freezeControl);
     bool hangs = faults_apply(handle, request) && device_get(handle->device, USB_hangControl);
     if (!frozen) {

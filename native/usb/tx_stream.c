@@ -33,11 +33,21 @@ static uint64_t accepted_bytes(const tx_stream *stream, double now_ms) {
   return room_end < stream->given_bytes ? room_end : stream->given_bytes;
 }
 
+static void begin_emission(tx_stream *stream, double from_ms) {
+  sass_air_emission_begin(stream->device->transmitter, from_ms);
+  stream->emission_count++;
+}
+
 static void emit(tx_stream *stream, double from_ms, const int8_t *bytes, size_t length) {
-  SassAirTransmitter *transmitter = stream->device->transmitter;
-  if (fabs(from_ms - stream->air_end_ms) > SAME_TIME_MS) sass_air_emission_begin(transmitter, from_ms);
-  sass_air_emission_append(transmitter, bytes, length / 2);
+  if (fabs(from_ms - stream->air_end_ms) > SAME_TIME_MS) begin_emission(stream, from_ms);
+  sass_air_emission_append(stream->device->transmitter, bytes, length / 2);
   stream->air_end_ms = from_ms + (double)length / stream->bytes_per_ms;
+}
+
+static void leave_air(tx_stream *stream, double time_ms) {
+  sass_air_transmit_off(stream->device->transmitter, time_ms);
+  /* That ends only the last emission, and only if this process began it. */
+  if (!stream->running || stream->emission_count > 1) antenna_silence(stream->device, time_ms);
 }
 
 bool tx_stream_start(tx_stream *stream, const SassAirTuning *tuning, bool replays) {
@@ -55,6 +65,7 @@ void tx_stream_retune(tx_stream *stream, const SassAirTuning *tuning) {
   stream->tuning.centre_hz = tuning->centre_hz;
   stream->tuning.gain_db = tuning->gain_db;
   double now_ms = antenna_begin_writing(stream->device, &stream->own_time_ms);
+  leave_air(stream, now_ms);
   sass_air_transmit_on(stream->device->transmitter, &stream->tuning, now_ms);
   stream->air_end_ms = 0;
   for (uint64_t byte = sent_bytes(stream, now_ms); byte < stream->scheduled_blocks * HACKRF_BLOCK_BYTES;) {
@@ -72,15 +83,13 @@ void tx_stream_stop(tx_stream *stream) {
   if (stream->running && stream->signal_end_byte > sent) {
     device_count(stream->device, USB_lostTailBytes, (double)(stream->signal_end_byte - sent));
   }
+  leave_air(stream, now_ms);
   stream->running = false;
-  antenna_transmit_off(stream->device, now_ms);
 }
 
 void tx_stream_lose_power(tx_stream *stream) {
   /* Whoever unplugged it has silenced it, unless we were entering transmit mode at that moment. */
-  if (stream->running && !device_get(stream->device, USB_claimedByPid)) {
-    antenna_transmit_off(stream->device, usb_now_ms());
-  }
+  if (stream->running) leave_air(stream, stream->device->radio->unplugged_ms);
   stream->running = false;
 }
 
@@ -163,7 +172,7 @@ void tx_stream_idle(tx_stream *stream, double now_ms) {
     if (dry_ms < now_ms + FAULT_POLL_MS) replay_until(stream, now_ms + 2 * FAULT_POLL_MS);
   } else if (dry_ms <= now_ms && stream->air_end_ms > dry_ms + SAME_TIME_MS) {
     /* The program withdrew samples and then left the radio on. */
-    sass_air_emission_begin(stream->device->transmitter, dry_ms);
+    begin_emission(stream, dry_ms);
     stream->air_end_ms = dry_ms;
   }
 }

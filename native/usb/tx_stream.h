@@ -22,6 +22,7 @@ typedef struct {
   uint64_t signal_end_byte;
   /* Where the samples on the air end. Withdrawn or replayed ones may lie past the last block. */
   double air_end_ms;
+  unsigned emission_count;
   double own_time_ms;
   stream_counts counts;
 } tx_stream;

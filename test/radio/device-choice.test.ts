@@ -1,6 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { matchHackrfs } from "../../src/radio/hackrf/devices.js";
+import { createHardwareRadio } from "../../src/radio/open-radio.js";
 import { matchDongles } from "../../src/radio/rtlsdr/devices.js";
+import { DEFAULT_RADIO_SETTINGS } from "../../src/radio/settings.js";
 import { bindVendorLibrary } from "../../src/radio/vendor-library.js";
 
 const errorOf = (kind, text) => expect.objectContaining({ kind, message: expect.stringContaining(text) });
@@ -62,4 +64,13 @@ describe.runIf(process.platform === "linux")("loading a vendor library", () => {
     const load = () => bindVendorLibrary({ ...library, name: "m" }, bind);
     expect(load).toThrow(/too old.*hackrf_enable_tx_flush.*release 2\.0 or later/);
   });
+});
+
+it.each([
+  ["rtlsdr", { sampleRateHz: 500e3 }, "225001 to 300000 or 900001 to 3200000"],
+  ["hackrf", { sampleRateHz: NaN }, "2000000 to 20000000"],
+  ["hackrf", { sampleRateHz: 8e6, txGainDb: 48 }, "0 to 47"],
+])("a %s refuses %j before it looks for a device", async (kind, settings, allowed) => {
+  const radio = createHardwareRadio({ kind }, { ...DEFAULT_RADIO_SETTINGS, ...settings }, { onWarning() {} });
+  await expect(radio.open()).rejects.toEqual(errorOf("usage", allowed));
 });

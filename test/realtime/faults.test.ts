@@ -232,6 +232,10 @@ describe.skipIf(lacksUsbBench())("a call that never returns", () => {
     );
     const paused = await openRig("hackrf", { settings: SLOW_RATE });
 
+    const pausedReceivers = await Promise.all(
+      ["hackrf", "rtlsdr"].map((model) => openRig(model, { settings: SLOW_RATE })),
+    );
+
     const hangs = cases.map(async ({ strike, inBurst }, index) => {
       const { device, driver } = rigs[index];
       if (inBurst) {
@@ -248,15 +252,27 @@ describe.skipIf(lacksUsbBench())("a call that never returns", () => {
       if (inBurst) expect(device.state().mode).toBe("off");
     });
 
-    const pause = async ({ air, driver }) => {
-      const sending = driver.call("send", { inMs: 500, slackMs: 5 });
-      await driver.call("blockEventLoop", 0);
-      driver.program.child.kill("SIGSTOP");
+    const pause = async ({ program }) => {
+      program.child.kill("SIGSTOP");
       await sleep(4000);
-      driver.program.child.kill("SIGCONT");
+      program.child.kill("SIGCONT");
+    };
+    const pauseSender = async ({ air, driver }) => {
+      const sending = driver.call("send", { inMs: 1500, slackMs: 5 });
+      await driver.call("blockEventLoop", 0);
+      await pause(driver);
       expect(await sending).toMatchObject({ outcome: "late" });
       expect(air.transmitPeriods()).toEqual([]);
     };
-    await Promise.all([...hangs, pause(paused)]);
+    const pauseReceiver = async ({ driver }) => {
+      await driver.call("hear", 915e6, 1);
+      const hearing = driver.call("hear", 915e6, 700);
+      await pause(driver);
+      const resumedMs = systemClock.nowMs();
+      const { blocks } = await hearing;
+      expect(blocks.some(({ afterGap }) => afterGap)).toBe(true);
+      expect(blocks.at(-1).endMs).toBeGreaterThan(resumedMs);
+    };
+    await Promise.all([...hangs, pauseSender(paused), ...pausedReceivers.map(pauseReceiver)]);
   });
 });

@@ -42,7 +42,7 @@ export async function usbBench({ devices }: { devices: UsbDeviceSpec[] }) {
     for (const { child } of programs) child.kill("SIGKILL");
     await Promise.all(programs.map(({ ended }) => ended));
     bus.close();
-    await air.close();
+    air.close();
   });
 
   /** `stdout` and `stderr` grow as it runs; `ended` gives them with `status` and `signal`. */
