@@ -20,7 +20,10 @@ for (const library of Object.keys(NATIVE_LIBRARIES)) {
     const output = join(scratch, `${library}-${compiler}.so`);
     // libusb.h is the same on every architecture, and only the host has it.
     const flags = [...FLAGS, "-shared", "-fPIC", "-idirafter", "/usr/include"];
-    checks.push([`${library} builds with ${compiler}`, () => run(compiler, [...flags, ...cFiles(library), "-o", output, "-lm"])]);
+    checks.push([
+      `${library} builds with ${compiler}`,
+      () => run(compiler, [...flags, ...cFiles(library), "-o", output, "-lm"]),
+    ]);
   }
 }
 for (const file of readdirSync(packagePath("test/native")).filter((name) => name.endsWith(".c"))) {

@@ -14,7 +14,8 @@ const run = (command, args, env) =>
   spawnSync(command, args, { stdio: ["ignore", 2, 2], env: { ...process.env, ...env } }).status === 0;
 
 function installDebianPackages(packages) {
-  const status = (name) => spawnSync("dpkg-query", ["-W", "-f=${db:Status-Status}", name], { encoding: "utf8" });
+  const status = (name) =>
+    spawnSync("dpkg-query", ["-W", "-f=${db:Status-Status}", name], { encoding: "utf8" });
   const missing = packages.filter((name) => status(name).stdout !== "installed");
   if (missing.length === 0) return true;
   const installed =
@@ -23,13 +24,15 @@ function installDebianPackages(packages) {
     run("apt-get", ["install", "-y", "-qq", "--no-install-recommends", ...missing], {
       DEBIAN_FRONTEND: "noninteractive",
     });
-  if (!installed) console.error(`Some tests will be skipped. To run them: sudo apt-get install ${missing.join(" ")}`);
+  if (!installed)
+    console.error(`Some tests will be skipped. To run them: sudo apt-get install ${missing.join(" ")}`);
   return installed;
 }
 
 function installNodePackages() {
   const marker = "node_modules/.package-lock.json";
-  const current = existsSync(marker) && statSync(marker).mtimeMs + 5000 >= statSync("package-lock.json").mtimeMs;
+  const current =
+    existsSync(marker) && statSync(marker).mtimeMs + 5000 >= statSync("package-lock.json").mtimeMs;
   // The C and the TypeScript are both built on first use.
   return current || run("npm", ["ci", "--include=dev", "--ignore-scripts"]);
 }

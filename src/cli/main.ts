@@ -6,6 +6,7 @@ import { doctorCommand } from "./doctor.js";
 import { figuresCommand } from "./figures.js";
 import { sequenceCommand } from "./sequence.js";
 import { simulateCommand } from "./simulate.js";
+import { usbMockCommand } from "./usb-mock.js";
 
 const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
 
@@ -15,6 +16,7 @@ const program = new Command("sassd")
   .addCommand(doctorCommand())
   .addCommand(sequenceCommand())
   .addCommand(simulateCommand())
+  .addCommand(usbMockCommand())
   .addCommand(figuresCommand());
 
 for (const command of [program, ...program.commands]) command.exitOverride();

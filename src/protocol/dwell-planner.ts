@@ -32,8 +32,10 @@ export interface PlannerOptions {
 const PATIENCE_MS = 30;
 /** When retuning as late as possible, this much is kept in hand, and lets the detector see the channel. */
 const RETUNE_RESERVE_MS = 8;
+const LEAST_WINDOW_MS = 8;
 /** When the phase is suspect, this share of the probes goes to the other phase that fits. */
 const RIVAL_SHARE = 0.75;
+const PUT_OFF_SHARE = 0.1;
 /** The ends of the search's dwells wander over this share of a slot. */
 const SEARCH_WANDER = 0.1;
 const GOLDEN_FRACTION = (Math.sqrt(5) - 1) / 2;
@@ -77,8 +79,7 @@ export class DwellPlanner {
     const { slotMs, channelCount, acquisitionMs, hearsAllChannels } = this.options;
     const slot = track.nextSlot(nowMs);
     const expectedBurstMs = track.clock.burstMs(slot);
-    const slackMs = Math.max(0, slotMs - this.deafMs - acquisitionMs);
-    const windowMs = Math.min(track.clock.windowMs(slot), slackMs / 2);
+    const windowMs = this.windowMs(track, slot, silence?.doubtful === true);
     const soonestMs = expectedBurstMs + acquisitionMs + windowMs;
     const latestMs = Math.max(
       soonestMs,
@@ -99,24 +100,39 @@ export class DwellPlanner {
       return { ...usual, channel: undefined, untilMs };
     }
 
+    const nextChannel = track.likeliestChannel(slot + 1) % channelCount;
     const heardLast = track.lastLogicalChannel % channelCount;
-    if (silence.probeDue && !(silence.heardAmbiguously && channel === heardLast)) {
+    // A probe is put off now and then, or probes could fall on the same places of every frame.
+    const putOff = fraction(2 * slot) < PUT_OFF_SHARE;
+    if (silence.probeDue && !putOff && !(silence.heardAmbiguously && channel === heardLast)) {
       const triesRival = silence.suspectsPhase && fraction(slot) < RIVAL_SHARE;
       const rival = triesRival ? track.rivalChannel(slot) % channelCount : undefined;
-      const probed = this.probeChannel(rival, (other) => this.spanOn(other, tuned, nowMs, latestMs));
+      // A probe of the next slot's channel needs no retune after it.
+      const probed = this.probeChannel(rival, (other) =>
+        this.spanOn(other, tuned, nowMs, other === nextChannel ? latestMs + this.deafMs : latestMs),
+      );
       if (probed !== undefined && probed !== channel) {
         return { ...usual, channel: probed, untilMs: latestMs, probe: true };
       }
     }
 
     // Retuning early or late costs the track nothing, and between them they hear every sub-slot offset.
-    const nextChannel = track.likeliestChannel(slot + 1) % channelCount;
     const late = this.map.promise(channel, { fromMs: soonestMs, untilMs: latestMs - acquisitionMs });
     const early = this.map.promise(nextChannel, {
       fromMs: soonestMs + this.deafMs,
       untilMs: latestMs + this.deafMs,
     });
     return { ...usual, untilMs: late > early && !silence.probeNext ? latestMs : soonestMs };
+  }
+
+  /** How far either side of the expected burst the radio must be listening. */
+  private windowMs(track: Track, slot: number, doubtful: boolean): number {
+    const { slotMs, acquisitionMs } = this.options;
+    const widestMs = Math.max(0, slotMs - this.deafMs - acquisitionMs) / 2;
+    // Any wider, and some offsets are heard by neither an early nor a late retune.
+    const gaplessMs = Math.max(LEAST_WINDOW_MS, slotMs / 2 - this.deafMs - acquisitionMs - RETUNE_RESERVE_MS);
+    const narrow = doubtful && fraction(slot) < 0.5;
+    return Math.min(track.clock.windowMs(slot), widestMs, narrow ? gaplessMs : Infinity);
   }
 
   private probeChannel(rival: number | undefined, spanOf: (channel: number) => Span): number | undefined {

@@ -9,6 +9,7 @@ const JITTER_SMOOTHING = 0.05;
 const GATE = 4;
 /** So many outliers in a row, all alike, mean that the edge itself has moved. */
 const OUTLIERS_TO_STEP = 3;
+const SLOTS_TO_AWAIT_STEP = 8;
 
 /**
  * When the base station's bursts start, on our clock: a Kalman filter over time and slot length.
@@ -24,6 +25,7 @@ export class SlotClock {
   private arrivals = 1;
   /** The errors of the latest unbroken run of outliers. */
   private outliersMs: number[] = [];
+  private outlierSlot = 0;
 
   constructor(
     private readonly slotMs: number,
@@ -50,7 +52,8 @@ export class SlotClock {
 
   /** How far from `burstMs` the burst may start. It grows in silence, and takes in a possible step. */
   windowMs(slot: number): number {
-    return this.gateMs(slot) + Math.abs(this.outliersMs.at(-1) ?? 0);
+    const stepMs = slot - this.outlierSlot <= SLOTS_TO_AWAIT_STEP ? (this.outliersMs.at(-1) ?? 0) : 0;
+    return this.gateMs(slot) + Math.abs(stepMs);
   }
 
   noteArrival(slot: number, arrivalMs: number): void {
@@ -66,6 +69,7 @@ export class SlotClock {
   private noteOutlier(slot: number, errorMs: number, gateMs: number): void {
     this.outliersMs = this.outliersMs.filter((earlierMs) => Math.abs(earlierMs - errorMs) <= gateMs);
     this.outliersMs.push(errorMs);
+    this.outlierSlot = slot;
     // Bursts are delayed, never hastened: of two that disagree, the earlier is right.
     const firstWasLate = this.arrivals === 1 && errorMs < 0;
     if (this.outliersMs.length < OUTLIERS_TO_STEP && !firstWasLate) return;

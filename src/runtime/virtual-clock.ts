@@ -1,4 +1,6 @@
-import type { Clock } from "./clock.js";
+import { type Clock, systemClock } from "./clock.js";
+
+const PACING_STEP_MS = 10;
 
 interface Sleeper {
   readonly timeMs: number;
@@ -14,6 +16,13 @@ export class VirtualClock implements Clock {
   #advancePending = false;
   /** Earliest first; equal times wake in the order of their calls. */
   readonly #sleepers: Sleeper[] = [];
+
+  readonly #realStartMs: number | undefined;
+
+  /** `paced` keeps it from running ahead of real time, for people to watch. It may still fall behind. */
+  constructor({ paced = false }: { readonly paced?: boolean } = {}) {
+    this.#realStartMs = paced ? systemClock.nowMs() : undefined;
+  }
 
   nowMs(): number {
     return this.#nowMs;
@@ -37,13 +46,20 @@ export class VirtualClock implements Clock {
   #advanceWhenIdle(): void {
     if (this.#advancePending) return;
     this.#advancePending = true;
-    setImmediate(() => {
-      this.#advancePending = false;
-      const next = this.#sleepers[0];
-      if (next === undefined || next.timeMs === Infinity) return;
-      this.#nowMs = next.timeMs;
-      next.wake();
-      this.#advanceWhenIdle();
-    });
+    setImmediate(() => this.#advance());
+  }
+
+  #advance(): void {
+    const next = this.#sleepers[0];
+    const isDue = next !== undefined && next.timeMs < Infinity;
+    if (isDue && this.#realStartMs !== undefined && this.#realStartMs + next.timeMs > systemClock.nowMs()) {
+      setTimeout(() => this.#advance(), PACING_STEP_MS);
+      return;
+    }
+    this.#advancePending = false;
+    if (!isDue) return;
+    this.#nowMs = next.timeMs;
+    next.wake();
+    this.#advanceWhenIdle();
   }
 }

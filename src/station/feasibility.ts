@@ -1,6 +1,7 @@
 import { burstDurationMs } from "../modem/burst-format.js";
 import { SIGNATURE_BYTES } from "../payload/signing.js";
-import type { BandPlan } from "../protocol/band-plan.js";
+import { MIN_CAPACITY_BYTES } from "../payload/outbox.js";
+import { type BandPlan, MAX_CHANNELS, MAX_SLOT_MS, MIN_SLOT_MS } from "../protocol/band-plan.js";
 import { BEACON_BYTES } from "../protocol/beacon.js";
 import { slotLayout } from "../protocol/slot-layout.js";
 import type { RadioProfile } from "../radio/profile.js";
@@ -21,12 +22,7 @@ export interface Deployment {
   readonly signed?: boolean;
 }
 
-const SHORTEST_SLOT_MS = 40;
-const LONGEST_SLOT_MS = 10_000;
-const MAX_CHANNELS = 1024;
 const MIN_CHANNEL_WIDTH_HZ = 200e3;
-/** Enough for the largest payload header and a few bytes of data. */
-const MIN_PAYLOAD_BYTES = 24;
 /** A receiver's time to decode a burst, and to allow for the next one's jitter. */
 const RECEIVER_MARGIN_MS = 8;
 
@@ -60,17 +56,17 @@ export function minimumSlotMs(profile: RadioProfile, role: Role, tuning: TuningM
 }
 
 function shortestSlotMs(works: (slotMs: number) => boolean): number {
-  for (let slotMs = SHORTEST_SLOT_MS; slotMs <= LONGEST_SLOT_MS; slotMs++) if (works(slotMs)) return slotMs;
+  for (let slotMs = MIN_SLOT_MS; slotMs <= MAX_SLOT_MS; slotMs++) if (works(slotMs)) return slotMs;
   return Infinity;
 }
 
 function radioKeepsUp(slotMs: number, profile: RadioProfile, role: Role, tuning: TuningMode): boolean {
-  if (role === "bs") {
-    const { listenAtMs, senseUntilMs } = slotBudget(slotMs, profile);
-    const sensingMs = Math.ceil(MIN_SENSING_MS / profile.latencyMs) * profile.latencyMs;
-    return senseUntilMs - listenAtMs >= profile.retuneMs + sensingMs;
-  }
   const { burstStartMs, burstEndMs } = slotLayout(slotMs);
+  if (role === "bs") {
+    const freeFromMs = burstEndMs - slotMs;
+    const sensingMs = Math.ceil(MIN_SENSING_MS / profile.latencyMs) * profile.latencyMs;
+    return slotBudget(slotMs, profile).senseUntilMs - freeFromMs >= profile.retuneMs + sensingMs;
+  }
   const pauseMs = slotMs - (burstEndMs - burstStartMs);
   return tuning === "span" || pauseMs >= profile.latencyMs + profile.retuneMs + RECEIVER_MARGIN_MS;
 }
@@ -83,8 +79,10 @@ function* channelProblems({ centresHz, widthHz }: BandPlan): Iterable<string> {
   const index = sortedHz.findIndex((hz, at) => at > 0 && hz - sortedHz[at - 1]! < widthHz - 1);
   if (index > 0) {
     const [lowerHz, upperHz] = [sortedHz[index - 1]!, sortedHz[index]!];
-    yield `The channels at ${formatHz(lowerHz)} and ${formatHz(upperHz)} overlap. Keep centres ${formatHz(widthHz)} apart: ` +
-      `the second would work at ${formatHz(lowerHz + widthHz)}.`;
+    yield (
+      `The channels at ${formatHz(lowerHz)} and ${formatHz(upperHz)} overlap. Keep centres ${formatHz(widthHz)} apart: ` +
+      `the second would work at ${formatHz(lowerHz + widthHz)}.`
+    );
   }
 }
 
@@ -92,8 +90,10 @@ function* tuningProblems({ plan, profile, tuning }: Deployment): Iterable<string
   const [lowestHz, highestHz] = profile.frequencyRangeHz;
   const { lowHz, highHz } = extentOf(plan);
   if (lowHz < lowestHz || highHz > highestHz) {
-    yield `The channels run from ${formatHz(lowHz)} to ${formatHz(highHz)}, out of range for this radio. ` +
-      `Keep them between ${formatHz(lowestHz)} and ${formatHz(highestHz)}.`;
+    yield (
+      `The channels run from ${formatHz(lowHz)} to ${formatHz(highHz)}, out of range for this radio. ` +
+      `Keep them between ${formatHz(lowestHz)} and ${formatHz(highestHz)}.`
+    );
   }
   if (tuning === "retune" && !profile.canHop) {
     yield "rtl_tcp does not say where in its stream a retune lands, so it cannot retune for each hop. Use --tuning span.";
@@ -102,38 +102,55 @@ function* tuningProblems({ plan, profile, tuning }: Deployment): Iterable<string
   const passes = `At ${sampleRateHz / 1e6} Msps this radio passes ${formatHz(usableBandwidthHz)}`;
   if (tuning === "span" && spanOf(plan).bandwidthHz > usableBandwidthHz) {
     const fitting = 2 * Math.floor(usableBandwidthHz / plan.widthHz / 2);
-    yield `${passes}, and --tuning span needs ${formatHz(spanOf(plan).bandwidthHz)}. ` +
-      `Use at most ${fitting} adjacent channels, a higher --sample-rate${profile.canHop ? ", or --tuning retune" : ""}.`;
+    yield (
+      `${passes}, and --tuning span needs ${formatHz(spanOf(plan).bandwidthHz)}. ` +
+      `Use at most ${fitting} adjacent channels, a higher --sample-rate${profile.canHop ? ", or --tuning retune" : ""}.`
+    );
   }
   if (tuning === "retune" && 2 * plan.widthHz > usableBandwidthHz) {
-    yield `${passes}, and a channel beside the DC spike needs ${formatHz(2 * plan.widthHz)}. ` +
-      `Use channels of at most ${formatHz(usableBandwidthHz / 2)}, or a higher --sample-rate.`;
+    yield (
+      `${passes}, and a channel beside the DC spike needs ${formatHz(2 * plan.widthHz)}. ` +
+      `Use channels of at most ${formatHz(usableBandwidthHz / 2)}, or a higher --sample-rate.`
+    );
   }
 }
 
 function* slotProblems({ role, plan, profile, tuning, signed = false }: Deployment): Iterable<string> {
   const holdsPayload = (slotMs: number): boolean =>
-    role === "rx" || payloadCapacityBytes(slotBudget(slotMs, profile).longestBurstMs, signed) >= MIN_PAYLOAD_BYTES;
-  const leastMs = shortestSlotMs((slotMs) => radioKeepsUp(slotMs, profile, role, tuning) && holdsPayload(slotMs));
+    role === "rx" ||
+    payloadCapacityBytes(slotBudget(slotMs, profile).longestBurstMs, signed) >= MIN_CAPACITY_BYTES;
+  const leastMs = shortestSlotMs(
+    (slotMs) => radioKeepsUp(slotMs, profile, role, tuning) && holdsPayload(slotMs),
+  );
   if (plan.slotMs < leastMs) {
     const spanHelps = plan.slotMs >= minimumSlotMs(profile, role, "span") && role === "rx";
-    yield `A slot of ${plan.slotMs} ms is too short for this radio${signed ? " and signed bursts" : ""}. ` +
-      `Use --slot ${leastMs}ms or more${spanHelps ? ", or --tuning span" : ""}.`;
-  } else if (!Number.isInteger(plan.slotMs) || plan.slotMs > LONGEST_SLOT_MS) {
-    yield `A slot must be a whole number of milliseconds, at most ${LONGEST_SLOT_MS}; ${plan.slotMs} is not.`;
+    yield (
+      `A slot of ${plan.slotMs} ms is too short for this radio${signed ? " and signed bursts" : ""}. ` +
+      `Use --slot ${leastMs}ms or more${spanHelps ? ", or --tuning span" : ""}.`
+    );
+  } else if (!Number.isInteger(plan.slotMs) || plan.slotMs > MAX_SLOT_MS) {
+    yield `A slot must be a whole number of milliseconds, at most ${MAX_SLOT_MS}; ${plan.slotMs} is not.`;
   }
 }
 
-function* limitProblems({ plan, profile, tuning, limits = {}, signed = false }: Deployment): Iterable<string> {
+function* limitProblems({
+  plan,
+  profile,
+  tuning,
+  limits = {},
+  signed = false,
+}: Deployment): Iterable<string> {
   const { permittedBands, ...amounts } = limits;
   for (const [name, amount] of Object.entries(amounts)) {
     if (amount !== undefined && !(amount >= 0)) yield `The limit ${name} must be a number, 0 or more.`;
   }
-  const smallestBytes = BEACON_BYTES + MIN_PAYLOAD_BYTES + (signed ? SIGNATURE_BYTES : 0);
+  const smallestBytes = BEACON_BYTES + MIN_CAPACITY_BYTES + (signed ? SIGNATURE_BYTES : 0);
   const neededMs = Math.ceil(burstDurationMs(smallestBytes) + keyingMs(profile));
   if (longestAirtimeMs(limits) < neededMs) {
-    yield `The limits allow no transmission longer than ${longestAirtimeMs(limits)} ms. ` +
-      `--max-dwell, and each duty cycle times --duty-window, must come to at least ${neededMs} ms.`;
+    yield (
+      `The limits allow no transmission longer than ${longestAirtimeMs(limits)} ms. ` +
+      `--max-dwell, and each duty cycle times --duty-window, must come to at least ${neededMs} ms.`
+    );
   }
   const tunedHz = tuningsHz(plan, profile, tuning, permittedBands);
   const usable = tunedHz.some(
@@ -143,7 +160,9 @@ function* limitProblems({ plan, profile, tuning, limits = {}, signed = false }: 
   );
   if (!usable) {
     const { lowHz, highHz } = extentOf(plan);
-    yield "No channel lies in a permitted band together with its carrier leak, so nothing could be sent. " +
-      `The plan runs from ${formatHz(lowHz)} to ${formatHz(highHz)}: move it, or correct --permitted-band.`;
+    yield (
+      "No channel lies in a permitted band together with its carrier leak, so nothing could be sent. " +
+      `The plan runs from ${formatHz(lowHz)} to ${formatHz(highHz)}: move it, or correct --permitted-band.`
+    );
   }
 }

@@ -20,7 +20,8 @@ export interface TransmitLimits {
   readonly channelOffMs?: number;
 }
 
-export type LimitName = "permitted-band" | "max-dwell" | "channel-off-time" | "channel-duty-cycle" | "duty-cycle";
+export type LimitName =
+  "permitted-band" | "max-dwell" | "channel-off-time" | "channel-duty-cycle" | "duty-cycle";
 
 /** One stay in transmit mode. */
 export interface Airtime {

@@ -11,7 +11,7 @@ const MAX_SENSING_MS = 500;
 
 /** A base station's deadlines, from the start of its slot. */
 export interface SlotBudget {
-  /** Negative: the radio is free as soon as the last slot's burst has ended. */
+  /** Or as soon after it as the last slot's burst has ended. It may be negative. */
   readonly listenAtMs: number;
   readonly senseUntilMs: number;
   readonly burstStartMs: number;
@@ -24,8 +24,11 @@ export function slotBudget(slotMs: number, profile: RadioProfile, limits: Transm
   const tailMs = slotMs - burstEndMs;
   const schedulingMarginMs = Math.min(0.03 * slotMs, 8);
   const senseUntilMs = burstStartMs - profile.turnaroundMs - schedulingMarginMs;
+  // After a short burst a HackRF's first block is short too, and the second may be needed.
+  const leastListeningMs = profile.retuneMs + MIN_SENSING_MS + profile.latencyMs;
+  const listeningMs = Math.max(leastListeningMs, Math.min(senseUntilMs + tailMs, MAX_SENSING_MS));
   return {
-    listenAtMs: Math.max(-tailMs, senseUntilMs - MAX_SENSING_MS),
+    listenAtMs: senseUntilMs - listeningMs,
     senseUntilMs,
     burstStartMs,
     latestStartMs: burstStartMs + Math.min(tailMs / 2, 5),

@@ -167,12 +167,12 @@ describe("a restarted base station", () => {
     }
   });
 
-  test("is found after ten minutes off the air", () => {
-    for (const seed of upTo(5)) {
+  test("is found after an hour off the air", () => {
+    for (const seed of upTo(8)) {
       const link = lockedLink({ seed });
-      Object.assign(link, { muted: () => true }).runFor(600_000);
+      Object.assign(link, { muted: () => true }).runFor(HOUR_MS);
       Object.assign(link, { muted: () => false }).startBaseStation();
-      expect(link.slotsToLock(3)).toBeLessThan(Infinity);
+      expect(link.slotsToLock(6)).toBeLessThan(Infinity);
     }
   });
 });
@@ -218,4 +218,32 @@ describe("other bursts", () => {
       expect(mean(link.receptionSince(fromMs))).toBeGreaterThan(0.85);
     },
   );
+});
+
+test("whatever has happened, a clear band brings a right lock, and events alternate", () => {
+  const mishaps = [
+    (link) => link.startBaseStation({ ppm: 200 * link.random() - 100 }),
+    (link) => (link.run.originMs -= link.random() * link.frameMs),
+    (link) => (link.nowMs += 10 ** (7 * link.random())),
+    (link) => (link.radioWorks = !link.radioWorks),
+    (link) => (link.muted = (slot) => slot % 23 !== 0),
+    (link) => (link.delayMs = (slot) => (slot % 5 === 0 ? 90 : 0)),
+    (link) =>
+      link.strays.push({ startMs: link.nowMs + 300, logicalChannel: link.dwell?.channel ?? 0, runId: 1 }),
+  ];
+  for (const seed of upTo(300)) {
+    const strategy = seed % 3 ? "adaptive" : "paper";
+    const link = newLink({ seed, strategy, channelCount: 3 + (seed % 7), span: seed % 5 === 0 });
+    for (let round = 0; round < 8; round++) {
+      mishaps[Math.floor(link.random() * mishaps.length)](link);
+      link.runFor(3 * link.random() * link.frameMs);
+    }
+    Object.assign(link, { radioWorks: true, muted: () => false, delayMs: () => 0 }).runFor(12 * link.frameMs);
+    const alternate = link.events.every(({ event }, index) => event === (index % 2 ? "unlock" : "lock"));
+    expect([link.follower.locked, link.followsRightly(), alternate], `seed ${seed}`).toEqual([
+      true,
+      true,
+      true,
+    ]);
+  }
 });

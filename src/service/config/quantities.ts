@@ -127,7 +127,7 @@ export function parseChannels(text: string, widthHz: number = DEFAULT_CHANNEL_WI
   const withPoints = plain.replace(/(?<![\w.])(\d{1,4}),(\d+(?:\s*[kmg]|e\d))/gi, "$1.$2");
   if (withPoints !== plain)
     refuse(`${quoted(text)} has a decimal comma. Did you mean ${quoted(withPoints)}?`);
-  const centres = plain.replace(/[,;]$/, "").split(/[,;]/);
+  const centres = plain.replace(/[,;]$/, "").split(/\s*[,;]\s*|(?<=[kmgz])\s+(?=\d)/i);
   return { centresHz: centres.map(parseFrequencyHz), widthHz };
 }
 

@@ -18,7 +18,11 @@ const channelList = z.preprocess((value) => (Array.isArray(value) ? value.join("
 /** Checks what was given for an option, and turns it into its typed value. */
 export function schemaOf(name: OptionName, folder: string): z.ZodType {
   const spec: OptionSpec = OPTIONS[name];
-  const single = (name === "channels" ? channelList : text).transform((written, context) => {
+  const needsValue = spec.value?.startsWith("<") ?? false;
+  const given = z.unknown().refine((value) => !needsValue || typeof value !== "boolean", {
+    error: `This is not a switch. Give it a value: ${spec.value}.`,
+  });
+  const single = given.pipe(name === "channels" ? channelList : text).transform((written, context) => {
     try {
       return spec.read(written, folder);
     } catch (error) {

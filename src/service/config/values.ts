@@ -73,6 +73,7 @@ export function readPercentage(text: string): number {
 
 export function readPath(text: string, folder: string): string {
   if (text.trim() === "" || text.includes("\0")) refuse(`${quoted(text)} is not a path.`);
+  if (text.startsWith("--")) refuse(`The path is missing: ${quoted(text)} looks like the next option.`);
   return resolve(folder, text.startsWith("~/") ? homedir() + text.slice(1) : text);
 }
 

@@ -1,0 +1,106 @@
+import type { BandPlan } from "../../protocol/band-plan.js";
+import { MockAir, type PrimaryUser } from "../../radio/mock/air.js";
+import { DEFAULT_SAMPLE_RATE_HZ, type DeviceModel } from "../../radio/profile.js";
+import type { Radio } from "../../radio/radio.js";
+import { DEFAULT_RADIO_SETTINGS } from "../../radio/settings.js";
+import type { Clock } from "../../runtime/clock.js";
+import { BaseStation } from "../../station/base-station.js";
+import type { StationEvent } from "../../station/events.js";
+import { Receiver } from "../../station/receiver.js";
+
+export const DEMO_PLAN: BandPlan = {
+  centresHz: Array.from({ length: 8 }, (_, channel) => 914.125e6 + channel * 250e3),
+  widthHz: 250e3,
+  fit: "pad",
+  slotMs: 200,
+};
+
+/** They start in mid-slot and mid-frame, so that they have something to find out. */
+export const DEMO_RECEIVERS = [
+  {
+    name: "A",
+    about: "retunes for each hop",
+    tuning: "retune",
+    crystalPpm: -30,
+    pathLossDb: 4,
+    startMs: 730,
+  },
+  {
+    name: "B",
+    about: "joins late, hops digitally",
+    tuning: "span",
+    crystalPpm: 25,
+    pathLossDb: 9,
+    startMs: 5270,
+  },
+] as const;
+
+export const BASE_STATION_NAME = "base station";
+const STEADY_CHANNEL = 5;
+const BURSTY_CHANNELS = [1, 3, 6];
+
+export interface SceneObserver {
+  onEvent(stationName: string, event: StationEvent): void;
+  onMessage(receiverName: string, bytes: Uint8Array): void;
+}
+
+/** The demo's cast on one mock air. The stations share nothing but that air. */
+export class Scene {
+  readonly #air: MockAir;
+  readonly #primaryUsers = new Map<number, PrimaryUser>();
+
+  constructor(
+    private readonly clock: Clock,
+    seed: number,
+  ) {
+    this.#air = new MockAir({ clock, seed });
+    for (const channel of [STEADY_CHANNEL, ...BURSTY_CHANNELS]) {
+      const traffic = channel === STEADY_CHANNEL ? {} : { busyMs: 1000, meanIdleMs: 2000 };
+      this.#primaryUsers.set(
+        channel,
+        this.#air.addPrimaryUser({ centreHz: DEMO_PLAN.centresHz[channel]!, ...traffic }),
+      );
+    }
+  }
+
+  /** The truth of the air, for the picture only. */
+  busyChannelsAt(timeMs: number): number[] {
+    return [...this.#primaryUsers].filter(([, user]) => user.isOn(timeMs)).map(([channel]) => channel);
+  }
+
+  async play(slots: number, stop: AbortSignal, observer: SceneObserver): Promise<void> {
+    const { clock } = this;
+    const common = { plan: DEMO_PLAN, clock };
+    const baseStation: BaseStation = new BaseStation({
+      ...common,
+      radio: this.#radio("hackrf", { crystalPpm: 10 }),
+      onEvent: (event) => {
+        observer.onEvent(BASE_STATION_NAME, event);
+        if (event.event === "slot") baseStation.sendLine(`Hello number ${event.slot + 1}`).catch(() => {});
+      },
+    });
+    const over = new AbortController();
+    const receiving = DEMO_RECEIVERS.map(async ({ name, tuning, startMs, crystalPpm, pathLossDb }) => {
+      const receiver = new Receiver({
+        ...common,
+        radio: this.#radio("rtlsdr", { crystalPpm, pathLossDb }),
+        tuning,
+        onEvent: (event) => observer.onEvent(name, event),
+        onMessage: ({ bytes }) => observer.onMessage(name, bytes),
+      });
+      await clock.sleepUntil(startMs, over.signal);
+      await receiver.run({ signal: over.signal });
+    });
+    const broadcasting = baseStation
+      .run({ slots, signal: stop })
+      .then(() => clock.sleepUntil(clock.nowMs() + DEMO_PLAN.slotMs / 10))
+      .finally(() => over.abort());
+    await Promise.all([broadcasting, ...receiving]);
+    this.#air.close();
+  }
+
+  #radio(model: DeviceModel, traits: { crystalPpm: number; pathLossDb?: number }): Radio {
+    const settings = { ...DEFAULT_RADIO_SETTINGS, sampleRateHz: DEFAULT_SAMPLE_RATE_HZ[model] };
+    return this.#air.radio({ model, settings, ...traits });
+  }
+}

@@ -1,0 +1,76 @@
+import { printable } from "../../runtime/printable.js";
+import type { SlotEvent, StationEvent } from "../../station/events.js";
+import { BASE_STATION_NAME, DEMO_PLAN, DEMO_RECEIVERS } from "./scene.js";
+
+/** What everyone did during one of the base station's slots. */
+export interface Column {
+  readonly baseStation: SlotEvent;
+  readonly primaryUserChannels: readonly number[];
+  readonly receivers: Map<string, SlotEvent>;
+  /** By receiver: the slots that its search took. */
+  readonly locks: Map<string, number>;
+  readonly messages: { readonly receiver: string; readonly text: string }[];
+}
+
+export interface ReceiverTally {
+  state: "off" | "searching" | "locked";
+  searchSlots?: number;
+  ppm?: number;
+  messageCount: number;
+  lastMessage: string;
+}
+
+/** Lines up the receivers' own slots, which they count by themselves, with the base station's. */
+export class Story {
+  readonly tallies = new Map<string, ReceiverTally>(
+    DEMO_RECEIVERS.map(({ name }) => [name, { state: "off", messageCount: 0, lastMessage: "" }]),
+  );
+  #column: Column | undefined;
+  /** Receivers' slots that are over before the base station has reported its own. */
+  readonly #early = new Map<string, SlotEvent>();
+
+  constructor(
+    private readonly busyChannelsAt: (timeMs: number) => number[],
+    private readonly onColumn: (column: Column) => void,
+  ) {}
+
+  onEvent(name: string, event: StationEvent): void {
+    if (name === BASE_STATION_NAME) return event.event === "slot" ? this.#begin(event) : undefined;
+    const tally = this.tallies.get(name)!;
+    if (event.event === "lock") {
+      Object.assign(tally, { state: "locked", searchSlots: event.searchSlots, ppm: event.ppm });
+      this.#column?.locks.set(name, event.searchSlots);
+    } else if (event.event === "unlock") {
+      tally.state = "searching";
+    } else if (event.event === "slot") {
+      if (tally.state === "off") tally.state = "searching";
+      const isCurrent =
+        event.startMs < (this.#column?.baseStation.startMs ?? -Infinity) + DEMO_PLAN.slotMs / 2;
+      (isCurrent ? this.#column!.receivers : this.#early).set(name, event);
+    }
+  }
+
+  onMessage(name: string, bytes: Uint8Array): void {
+    const tally = this.tallies.get(name)!;
+    tally.messageCount++;
+    tally.lastMessage = printable(bytes);
+    this.#column?.messages.push({ receiver: name, text: tally.lastMessage });
+  }
+
+  finish(): void {
+    if (this.#column !== undefined) this.onColumn(this.#column);
+  }
+
+  #begin(baseStation: SlotEvent): void {
+    this.finish();
+    const primaryUserChannels = this.busyChannelsAt(baseStation.startMs + DEMO_PLAN.slotMs / 4);
+    this.#column = {
+      baseStation,
+      primaryUserChannels,
+      receivers: new Map(this.#early),
+      locks: new Map(),
+      messages: [],
+    };
+    this.#early.clear();
+  }
+}

@@ -1,0 +1,117 @@
+import { modulateInt8 } from "../modem/modulator.js";
+import type { Outbox } from "../payload/outbox.js";
+import { physicalChannel } from "../protocol/sequence.js";
+import type { BurstWriter } from "./burst-writer.js";
+import type { SensedChannel, SlotEvent } from "./events.js";
+import { blockEndMs } from "./sample-cursor.js";
+import { MIN_SENSING_MS, type SlotBudget } from "./slot-budget.js";
+import { isRadioFault, type StationContext } from "./station.js";
+import type { Transmitter } from "./transmitter.js";
+
+export type SlotReport = Omit<SlotEvent, "event" | "slot" | "startMs">;
+
+export interface SlotParts {
+  readonly budget: SlotBudget;
+  readonly tuningsHz: readonly number[];
+  readonly outbox: Outbox;
+  readonly writer: BurstWriter;
+  readonly transmitter: Transmitter;
+}
+
+/** Beyond the radio's own latency, the newest sample may be this much older than the end of sensing. */
+const STALENESS_MS = 8;
+
+/** One slot of a base station: retune, sense, and send if the channel is free. */
+export class BaseStationSlot {
+  #sampleMemory: Int8Array | undefined;
+
+  constructor(
+    private readonly context: StationContext,
+    private readonly parts: SlotParts,
+  ) {}
+
+  async run(logicalChannel: number, slotStartMs: number): Promise<SlotReport> {
+    const { plan, radio, clock } = this.context;
+    const channel = physicalChannel(logicalChannel, plan.centresHz.length);
+    if (clock.nowMs() + MIN_SENSING_MS > slotStartMs + this.parts.budget.senseUntilMs) {
+      return { channel, outcome: "late", sensed: [] };
+    }
+    try {
+      await radio.listen(this.parts.tuningsHz[channel]!);
+      // The burst is made while the first samples arrive; after sensing there is no time for it.
+      const content = this.parts.outbox.prepare();
+      const samples = this.#modulate(this.parts.writer.write(logicalChannel, content), channel);
+
+      const reading = await this.#sense(channel, slotStartMs + this.parts.budget.senseUntilMs);
+      if (reading === undefined) return { channel, outcome: "void", sensed: [] };
+      if (reading.busy) return { channel, outcome: "busy", sensed: [reading] };
+
+      const report = { channel, sensed: [reading], ...(await this.#send(channel, samples, slotStartMs)) };
+      // A silent base station is a dry run: it uses up its input as if it had sent it.
+      if (report.outcome === "sent" || report.outcome === "silent") content.commit();
+      return report.outcome === "sent" ? { ...report, payloadBytes: content.payload.length } : report;
+    } catch (error) {
+      if (!isRadioFault(error)) throw error;
+      return { channel, outcome: "void", sensed: [] };
+    }
+  }
+
+  #modulate(bytes: Uint8Array, channel: number): Int8Array {
+    const { sampleRateHz } = this.context.radio.profile;
+    const offsetHz = this.context.plan.centresHz[channel]! - this.parts.tuningsHz[channel]!;
+    const samples = modulateInt8(bytes, { sampleRateHz, offsetHz }, this.#sampleMemory);
+    if (samples.length > (this.#sampleMemory?.length ?? 0)) this.#sampleMemory = samples;
+    return samples;
+  }
+
+  /** `undefined` unless the verdict rests on enough fresh, unbroken samples. */
+  async #sense(channel: number, untilMs: number): Promise<SensedChannel | undefined> {
+    const { plan, radio, clock, detector, recorder } = this.context;
+    const tunedHz = this.parts.tuningsHz[channel]!;
+    detector.begin(tunedHz, [plan.centresHz[channel]!]);
+    recorder?.hop(tunedHz, [channel]);
+
+    let fromMs = Infinity;
+    let newestMs = -Infinity;
+    let unbroken = true;
+    do {
+      const block = await radio.read(untilMs);
+      if (block === undefined) break;
+      detector.push(block.samples);
+      recorder?.write(block);
+      unbroken &&= !block.afterGap;
+      fromMs = Math.min(fromMs, block.startMs);
+      newestMs = blockEndMs(block, radio.profile.sampleRateHz);
+    } while (clock.nowMs() < untilMs);
+    const { intact } = await radio.stopListening();
+
+    const fresh = newestMs >= untilMs - radio.profile.latencyMs - STALENESS_MS;
+    if (!intact || !unbroken || !fresh || newestMs - fromMs < MIN_SENSING_MS) return undefined;
+    const { busy, reason, energyDb, thresholdDb } = detector.end(clock.nowMs())[0]!;
+    if (reason === "energy") recorder?.annotate("primary user", channel, fromMs, newestMs);
+    return { channel, busy, energyDb, thresholdDb };
+  }
+
+  async #send(channel: number, samples: Int8Array, slotStartMs: number): Promise<Omit<SlotReport, "sensed">> {
+    const { budget, tuningsHz, transmitter, writer } = this.parts;
+    const centreHz = tuningsHz[channel]!;
+    const startMs = slotStartMs + budget.burstStartMs;
+    const latestStartMs = slotStartMs + budget.latestStartMs;
+    const result = await transmitter
+      .send(channel, { samples, centreHz, startMs, latestStartMs })
+      .catch((error: unknown) => {
+        writer.advance();
+        throw error;
+      });
+    if (!("startedMs" in result)) return result;
+
+    writer.advance();
+    this.context.recorder?.writeBurst(centreHz, channel, {
+      samples,
+      startMs: result.startedMs,
+      afterGap: false,
+    });
+    // A burst with holes may not have been heard, so its content goes out again.
+    return { outcome: result.outcome === "sent" ? "sent" : "void", startErrorMs: result.startedMs - startMs };
+  }
+}
