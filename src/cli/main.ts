@@ -2,8 +2,14 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { EXIT_STATUS, SassError } from "../runtime/errors.js";
 import { packagePath } from "../runtime/package-path.js";
+import { bsCommand } from "./bs.js";
+import { checkCommand } from "./check.js";
+import { demoCommand } from "./demo.js";
 import { doctorCommand } from "./doctor.js";
 import { figuresCommand } from "./figures.js";
+import { keygenCommand } from "./keygen.js";
+import { offCommand } from "./off.js";
+import { rxCommand } from "./rx.js";
 import { sequenceCommand } from "./sequence.js";
 import { simulateCommand } from "./simulate.js";
 import { usbMockCommand } from "./usb-mock.js";
@@ -13,11 +19,17 @@ const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")
 const program = new Command("sassd")
   .description("SASS channel-hopping broadcast for HackRF, RTL-SDR and a mock radio")
   .version(version)
+  .addCommand(demoCommand())
+  .addCommand(bsCommand())
+  .addCommand(rxCommand())
+  .addCommand(checkCommand())
   .addCommand(doctorCommand())
+  .addCommand(offCommand())
+  .addCommand(keygenCommand())
   .addCommand(sequenceCommand())
   .addCommand(simulateCommand())
-  .addCommand(usbMockCommand())
-  .addCommand(figuresCommand());
+  .addCommand(figuresCommand())
+  .addCommand(usbMockCommand());
 
 for (const command of [program, ...program.commands]) command.exitOverride();
 

@@ -1,0 +1,81 @@
+import type { BandPlan } from "../protocol/band-plan.js";
+import type { RadioProfile } from "../radio/profile.js";
+import type { SampleBlock } from "../radio/radio.js";
+import { SigmfWriter } from "../radio/recording/sigmf-writer.js";
+import type { StationListener } from "./events.js";
+import { channelBand } from "./tuning.js";
+
+export interface RecordOptions {
+  /** Either file of the SigMF pair, or their stem. */
+  readonly path: string;
+  readonly maxBytes: number;
+}
+
+interface RecordedStation {
+  readonly plan: BandPlan;
+  readonly networkId: number;
+  readonly profile: RadioProfile;
+  readonly emit: StationListener;
+}
+
+/** Writes what a station hears and sends as SigMF, a capture segment for each hop. */
+export class Recorder {
+  #tunedHz = 0;
+  #startsSegment = true;
+  /** The newest block in the file, and where the unbroken stretch that it ends began. */
+  #newest: { startMs: number; firstSample: number; segmentSample: number } | undefined;
+
+  private constructor(
+    private readonly writer: SigmfWriter,
+    private readonly station: RecordedStation,
+  ) {}
+
+  static async create({ path, maxBytes }: RecordOptions, station: RecordedStation): Promise<Recorder> {
+    const writer = await SigmfWriter.create(path, {
+      sampleRateHz: station.profile.sampleRateHz,
+      maxBytes,
+      hardware: station.profile.kind,
+      onWarning: (message) => station.emit({ event: "warning", message }),
+    });
+    return new Recorder(writer, station);
+  }
+
+  hop(tunedHz: number, _channels: readonly number[]): void {
+    this.#tunedHz = tunedHz;
+    this.#startsSegment = true;
+  }
+
+  write({ samples, startMs, afterGap }: SampleBlock): void {
+    const startsSegment = this.#startsSegment || afterGap;
+    const firstSample = this.writer.write(samples, { frequencyHz: this.#tunedHz, startMs, startsSegment });
+    const segmentSample = startsSegment ? undefined : this.#newest?.segmentSample;
+    this.#newest =
+      firstSample === undefined
+        ? undefined
+        : { startMs, firstSample, segmentSample: segmentSample ?? firstSample };
+    this.#startsSegment = false;
+  }
+
+  /** A burst as it was handed to the transmitter. */
+  writeBurst(tunedHz: number, channel: number, block: SampleBlock): void {
+    this.hop(tunedHz, [channel]);
+    this.write(block);
+    const durationMs = (block.samples.length / 2 / this.station.profile.sampleRateHz) * 1e3;
+    this.annotate("burst", channel, block.startMs, block.startMs + durationMs);
+  }
+
+  /** The times lie in the present hop. */
+  annotate(label: string, channel: number, fromMs: number, untilMs: number): void {
+    const newest = this.#newest;
+    if (newest === undefined) return;
+    const sampleAt = (timeMs: number): number =>
+      newest.firstSample + Math.round(((timeMs - newest.startMs) * this.station.profile.sampleRateHz) / 1e3);
+    const startSample = Math.max(sampleAt(fromMs), newest.segmentSample);
+    const sampleCount = sampleAt(untilMs) - startSample;
+    this.writer.annotate({ startSample, sampleCount, ...channelBand(this.station.plan, channel), label });
+  }
+
+  close(): Promise<void> {
+    return this.writer.close();
+  }
+}
