@@ -5,11 +5,15 @@ export function offCommand(): Command {
   const command = new Command("off").description(
     "turn off a HackRF that a killed base station left transmitting",
   );
-  return addSettingOptions(command, "bs")
-    .addHelpText("after", "\nExample:\n  sassd off --radio hackrf")
+  return addSettingOptions(command, "off")
+    .addHelpText(
+      "after",
+      "\nExamples:\n  sassd off --radio hackrf\n  sassd off --config config/cabled-bench.toml",
+    )
     .action(async (flags: Flags) => {
       const { loadSettings } = await import("../service/config/settings.js");
       const { turnOffTransmitter } = await import("../service/daemon/turn-off.js");
-      console.error(await turnOffTransmitter(loadSettings("bs", flags)));
+      const { printNotice } = await import("../service/journal.js");
+      printNotice(await turnOffTransmitter(loadSettings("off", flags)));
     });
 }

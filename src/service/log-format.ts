@@ -1,4 +1,5 @@
 import { printable } from "../runtime/printable.js";
+import { PRIORITY } from "./journal.js";
 
 interface LogRecord {
   readonly level: number;
@@ -9,21 +10,20 @@ interface LogRecord {
   readonly err?: { readonly stack?: string };
 }
 
-/** By pino's number for the level. Priorities are syslog's. */
+/** By pino's number for the level. */
 const LEVELS: Readonly<Record<number, { label: string; priority: number }>> = {
-  20: { label: "debug", priority: 7 },
-  30: { label: "info", priority: 6 },
-  40: { label: "WARN", priority: 4 },
-  50: { label: "ERROR", priority: 3 },
-  60: { label: "FATAL", priority: 2 },
+  20: { label: "debug", priority: PRIORITY.debug },
+  30: { label: "info", priority: PRIORITY.info },
+  40: { label: "WARN", priority: PRIORITY.warn },
+  50: { label: "ERROR", priority: PRIORITY.error },
+  60: { label: "FATAL", priority: PRIORITY.fatal },
 };
 
 const COMMON_FIELDS = new Set(["level", "time", "pid", "hostname", "event"]);
 
-/** The journal takes a line's priority from this prefix, and removes it. */
-export function journalPrefix(record: string): string {
+export function priorityOf(record: string): number {
   const level = Number(/^\{"level":(\d+)/.exec(record)?.[1]);
-  return `<${LEVELS[level]?.priority ?? 6}>`;
+  return LEVELS[level]?.priority ?? PRIORITY.info;
 }
 
 /** JSON escapes the ASCII controls only, and logs end up on terminals. */

@@ -1,9 +1,9 @@
-import { fstatSync } from "node:fs";
 import { isatty } from "node:tty";
 import { pino } from "pino";
 import { type Clock, systemClock } from "../runtime/clock.js";
+import { isJournal, withPriority } from "./journal.js";
 import { LineSink } from "./line-sink.js";
-import { journalPrefix, jsonLine, textLine } from "./log-format.js";
+import { jsonLine, priorityOf, textLine } from "./log-format.js";
 import { WarningLimiter } from "./log-limiter.js";
 
 export { logStationEvent } from "./log-events.js";
@@ -36,7 +36,7 @@ export function createLog({ level, format = "auto", fd = 2, clock = systemClock 
   const destination = {
     write(record: string): void {
       const line = asText ? textLine(record) : jsonLine(record);
-      sink.write(Buffer.from(toJournal ? journalPrefix(record) + line : line));
+      sink.write(Buffer.from(toJournal ? withPriority(priorityOf(record), line) : line));
     },
   };
   const logger = pino({ level }, destination);
@@ -55,11 +55,4 @@ export function createLog({ level, format = "auto", fd = 2, clock = systemClock 
     },
     flush: (timeoutMs) => sink.flush(timeoutMs),
   };
-}
-
-/** systemd names the journal's stream by device and inode, since a child inherits the variable even when redirected. */
-function isJournal(fd: number): boolean {
-  if (process.env.JOURNAL_STREAM === undefined) return false;
-  const { dev, ino } = fstatSync(fd, { bigint: true });
-  return process.env.JOURNAL_STREAM === `${dev}:${ino}`;
 }

@@ -1,18 +1,21 @@
 import { isatty } from "node:tty";
 import { printable } from "../runtime/printable.js";
+import { isJournal, journalMessage } from "./journal.js";
 import { LineSink } from "./line-sink.js";
 
 const CAPACITY_BYTES = 4 * 2 ** 20;
 const NEWLINE = Buffer.from("\n");
 
-/** Prints messages a line each: byte for byte to a pipe or file, and made harmless for a terminal. */
+/** Prints messages a line each: byte for byte to a pipe or file, and made harmless for a terminal or the journal. */
 export class MessageOutput {
   private readonly sink: LineSink;
   private readonly isTerminal: boolean;
+  private readonly isJournal: boolean;
 
   constructor(fd: number = 1) {
     this.sink = new LineSink(fd, CAPACITY_BYTES);
     this.isTerminal = isatty(fd);
+    this.isJournal = isJournal(fd);
   }
 
   /** Messages that a slow or closed reader never got. */
@@ -22,8 +25,9 @@ export class MessageOutput {
 
   /** Adds the newline. Never blocks and never throws. */
   write(message: Uint8Array): void {
-    const shown = this.isTerminal ? Buffer.from(printable(withoutCarriageReturn(message))) : message;
-    this.sink.write(Buffer.concat([shown, NEWLINE]));
+    if (!this.isTerminal && !this.isJournal) return this.sink.write(Buffer.concat([message, NEWLINE]));
+    const text = printable(withoutCarriageReturn(message));
+    this.sink.write(Buffer.from(`${this.isJournal ? journalMessage(text) : text}\n`));
   }
 
   /** Gives the reader this long to take what waits, and counts the rest as dropped. */

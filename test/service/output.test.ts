@@ -1,6 +1,6 @@
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { closeSync, constants, existsSync, openSync, readFileSync } from "node:fs";
+import { closeSync, constants, existsSync, fstatSync, openSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { text as readAll } from "node:stream/consumers";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -113,4 +113,18 @@ test.skipIf(lacksTerminal)("a terminal gets no control characters from a message
     encoding: "utf8",
   });
   expect(stdout).toBe("A\\x1bc\\xff\r\n");
+});
+
+test("in the journal a message can neither choose its priority nor pass for a log record", async () => {
+  const path = join(scratchFolder(), "journal");
+  const fd = opened(path, "w");
+  const { dev, ino } = fstatSync(fd, { bigint: true });
+  vi.stubEnv("JOURNAL_STREAM", `${dev}:${ino}`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const output = new MessageOutput(fd);
+  for (const text of ["<0>fire\r", '{"event":"lock"}', "", "x".repeat(8193)]) output.write(Buffer.from(text));
+  await output.close(5000);
+  expect(readFileSync(path, "utf8").split("\n").slice(0, -1)).toEqual(
+    ["<0>fire", '{"event":"lock"}', "", "x".repeat(8192), "x"].map((text) => `<6>message: ${text}`),
+  );
 });

@@ -43,7 +43,9 @@ export function readConfigFile(role: CommandRole, path: string): { entries: Entr
     return { entries: [], mistakes: [`${path}: ${error.message}`] };
   }
   const ownNames = optionNamesOf(role);
-  return { entries: entries.filter(({ name }) => ownNames.includes(name)), mistakes };
+  const ownEntries = entries.filter(({ name }) => ownNames.includes(name));
+  // Once the radio is known, no slip elsewhere in the file may keep its transmitter on.
+  return { entries: ownEntries, mistakes: role === "off" && ownEntries.length > 0 ? [] : mistakes };
 }
 
 function optionNamed(key: string): OptionName | undefined {

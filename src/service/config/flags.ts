@@ -31,7 +31,7 @@ export function addSettingOptions(command: Command, role: CommandRole): Command 
     .hook("preAction", () => {
       command.setOptionValue("strayWords", command.args.slice(command.registeredArguments.length));
     })
-    .addHelpText("after", FOOTNOTE);
+    .addHelpText("after", role === "off" ? "" : FOOTNOTE);
 }
 
 function flagFor(name: string, spec: OptionSpec): Option {
@@ -63,7 +63,8 @@ function unknownFlag(word: string, role: CommandRole): string {
   const name = canonicalName(flag).replace(/^-+/, "");
   const ownNames: string[] = ["config", ...optionNamesOf(role)];
   if (!ownNames.includes(name) && Object.hasOwn(OPTIONS, name)) {
-    return `${flag}: This option belongs to sassd ${role === "bs" ? "rx" : "bs"}, not to sassd ${role}.`;
+    const owner = optionNamesOf("bs").some((own) => own === name) ? "bs" : "rx";
+    return `${flag}: This option belongs to sassd ${owner}, not to sassd ${role}.`;
   }
   if (flag === `--${name}` && ownNames.includes(name) && value !== undefined) {
     return `${flag}: A switch takes no value. Write ${flag} or --no-${name}.`;

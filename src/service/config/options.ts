@@ -6,7 +6,7 @@ import * as readers from "./readers.js";
 import { between, choice, numberIn, orOff, type Reader } from "./values.js";
 import { readExistingFile, readPath, readPercentage, readProbability, readSwitch } from "./values.js";
 
-export type CommandRole = "bs" | "rx" | "check";
+export type CommandRole = "bs" | "rx" | "check" | "off";
 
 /** One setting, which is both the flag `--name` and the key `name`. */
 export interface OptionSpec {
@@ -39,7 +39,7 @@ const share = (help: string) =>
 const gain = (what: string, initialDb: number, highest: number, step?: number) =>
   ({
     value: "<DB>",
-    help: `${what}, 0 to ${highest} dB${step === undefined ? "" : ` in steps of ${step}`}`,
+    help: `${what}, 0 to ${highest} dB${step === undefined || step === 1 ? "" : ` in steps of ${step}`}`,
     default: `${initialDb}`,
     read: numberIn({ lowest: 0, highest, step, unit: "dB" }),
   }) as const;
@@ -57,7 +57,7 @@ const PLAN = {
     default: "250k",
     read: readers.readChannelWidth,
   },
-  fit: oneOf("how to reach a channel count that has a sequence", "pad", "downsize"),
+  fit: oneOf("a sequence needs 4k or 4k+1 channels: repeat some, or leave some out", "pad", "downsize"),
   slot: { value: "<TIME>", help: "length of a slot, 40ms to 10s", default: "200ms", read: readers.readSlot },
   network: {
     value: "<ID>",
@@ -116,7 +116,7 @@ const OPERATION = {
   },
   http: {
     value: "[ADDRESS]",
-    help: `serve the live page, metrics and health at [HOST:]PORT, or 127.0.0.1:${readers.DEFAULT_HTTP_PORT}`,
+    help: `serve the live page, metrics and health at [HOST:]PORT; alone it means 127.0.0.1:${readers.DEFAULT_HTTP_PORT}`,
     default: "off",
     read: orOff(readers.parseHttpAddress),
   },
@@ -145,7 +145,7 @@ const BASE_STATION = {
   transmit: toggle("let real hardware transmit; needs channels to be given too"),
   input: {
     value: "<PATH|-|none>",
-    help: "where the lines to send come from; - is standard input",
+    help: "the lines to send: a file, - for standard input, or none to run until stopped",
     default: "-",
     read: readers.readInput,
   },
@@ -157,7 +157,7 @@ const BASE_STATION = {
   },
   "erasure-coding": {
     value: "[DATA+PARITY]",
-    help: `add parity bursts to lines and datagrams; ${readers.DEFAULT_CODE} unless given`,
+    help: `add parity bursts to lines and datagrams; alone it means ${readers.DEFAULT_CODE}`,
     default: "off",
     read: orOff(readers.readErasureCoding),
   },
@@ -230,6 +230,7 @@ type ValueOf<Spec extends OptionSpec> = Spec extends { repeatable: true }
 export type OptionValues = { [Name in OptionName]: ValueOf<(typeof OPTIONS)[Name]> };
 
 export function groupsOf(role: CommandRole): typeof OPTION_GROUPS {
+  if (role === "off") return [{ title: "Radio", options: { radio: OPTIONS.radio } }];
   return OPTION_GROUPS.filter(({ only }) => role === "check" || only === undefined || only === role);
 }
 

@@ -1,0 +1,7 @@
+// For `node --import`: after SIGUSR2 a mock radio never finishes a retune. The slot loop then stands still
+// in a process whose timers and sockets go on working.
+import { MockRadio } from "../../dist/radio/mock/mock-radio.js";
+
+process.on("SIGUSR2", () => {
+  MockRadio.prototype.listen = () => new Promise(() => setInterval(() => {}, 1000));
+});
