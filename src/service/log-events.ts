@@ -45,9 +45,9 @@ export function describeEvent(event: StationEvent): { level: Level; sentence: st
   }
 }
 
-function describeSlot({ slot, channel, outcome, limit, delivery }: SlotEvent): string {
+function describeSlot({ slot, channel, outcome, limit, cause, delivery }: SlotEvent): string {
   const place = channel === undefined ? "all channels" : `channel ${channel}`;
-  const detail = delivery === undefined ? limit : `SNR ${delivery.snrDb.toFixed(1)} dB`;
+  const detail = delivery === undefined ? (limit ?? cause) : `SNR ${delivery.snrDb.toFixed(1)} dB`;
   return `Slot ${slot}, ${place}: ${outcome}${detail === undefined ? "" : ` (${detail})`}.`;
 }
 

@@ -2,7 +2,7 @@ import { modulateInt8 } from "../modem/modulator.js";
 import type { Outbox } from "../payload/outbox.js";
 import { physicalChannel } from "../protocol/sequence.js";
 import type { BurstWriter } from "./burst-writer.js";
-import type { SensedChannel, SlotEvent } from "./events.js";
+import type { SensedChannel, SlotEvent, VoidCause } from "./events.js";
 import { blockEndMs } from "./sample-cursor.js";
 import { MIN_SENSING_MS, type SlotBudget } from "./slot-budget.js";
 import { isRadioFault, type StationContext } from "./station.js";
@@ -43,7 +43,7 @@ export class BaseStationSlot {
       const samples = this.#modulate(this.parts.writer.write(logicalChannel, content), channel);
 
       const reading = await this.#sense(channel, slotStartMs + this.parts.budget.senseUntilMs);
-      if (reading === undefined) return { channel, outcome: "void", sensed: [] };
+      if (typeof reading === "string") return { channel, outcome: "void", cause: reading, sensed: [] };
       if (reading.busy) return { channel, outcome: "busy", sensed: [reading] };
 
       const report = { channel, sensed: [reading], ...(await this.#send(channel, samples, slotStartMs)) };
@@ -52,7 +52,7 @@ export class BaseStationSlot {
       return report.outcome === "sent" ? { ...report, payloadBytes: content.payload.length } : report;
     } catch (error) {
       if (!isRadioFault(error)) throw error;
-      return { channel, outcome: "void", sensed: [] };
+      return { channel, outcome: "void", cause: "radio-fault", sensed: [] };
     }
   }
 
@@ -64,8 +64,8 @@ export class BaseStationSlot {
     return samples;
   }
 
-  /** `undefined` unless the verdict rests on enough fresh, unbroken samples. */
-  async #sense(channel: number, untilMs: number): Promise<SensedChannel | undefined> {
+  /** A verdict only if it rests on enough fresh, unbroken samples. */
+  async #sense(channel: number, untilMs: number): Promise<SensedChannel | VoidCause> {
     const { plan, radio, clock, detector, recorder } = this.context;
     const tunedHz = this.parts.tuningsHz[channel]!;
     detector.begin(tunedHz, [plan.centresHz[channel]!]);
@@ -86,7 +86,8 @@ export class BaseStationSlot {
     const { intact } = await radio.stopListening();
 
     const fresh = newestMs >= untilMs - radio.profile.latencyMs - STALENESS_MS;
-    if (!intact || !unbroken || !fresh || newestMs - fromMs < MIN_SENSING_MS) return undefined;
+    if (!intact || !unbroken) return "overrun";
+    if (!fresh || newestMs - fromMs < MIN_SENSING_MS) return "no-fresh-samples";
     const { busy, reason, energyDb, thresholdDb } = detector.end(clock.nowMs())[0]!;
     if (reason === "energy") recorder?.annotate("primary user", channel, fromMs, newestMs);
     return { channel, busy, energyDb, thresholdDb };
@@ -111,7 +112,9 @@ export class BaseStationSlot {
       startMs: result.startedMs,
       afterGap: false,
     });
+    const startErrorMs = result.startedMs - startMs;
     // A burst with holes may not have been heard, so its content goes out again.
-    return { outcome: result.outcome === "sent" ? "sent" : "void", startErrorMs: result.startedMs - startMs };
+    if (result.outcome === "underrun") return { outcome: "void", cause: "underrun", startErrorMs };
+    return { outcome: "sent", startErrorMs };
   }
 }

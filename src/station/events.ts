@@ -24,6 +24,8 @@ export interface Delivery {
  */
 export type SlotOutcome = "sent" | "delivered" | "missed" | "busy" | "limited" | "silent" | "late" | "void";
 
+export type VoidCause = "radio-fault" | "overrun" | "underrun" | "no-fresh-samples";
+
 export interface SlotEvent {
   readonly event: "slot";
   /** Slots since this station started. */
@@ -39,6 +41,8 @@ export interface SlotEvent {
   readonly startErrorMs?: number;
   /** Base station: the limit that kept the slot silent. */
   readonly limit?: string;
+  /** Base station: what made the slot void. */
+  readonly cause?: VoidCause;
   readonly delivery?: Delivery;
   /** Receiver: its belief in each of the frame's phases, summing to 1, if the strategy keeps one. */
   readonly weights?: readonly number[];

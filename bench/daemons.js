@@ -1,0 +1,78 @@
+// Both daemons as processes, through the real libraries on the USB-level radios.
+// Usage: node bench/daemons.js [BURSTS] [RECORDING]   (the recording loops on one channel)
+import { spawn } from "node:child_process";
+import { availableParallelism } from "node:os";
+import {
+  broadcast,
+  channelOf,
+  followsSequence,
+  radiosFor,
+  STEADY_CHANNEL,
+} from "../test/support/broadcast.js";
+import { usbRig } from "../test/support/usb-rig.js";
+
+const burstCount = Number(process.argv[2] ?? 150);
+const recordingPath = process.argv[3];
+
+const CASES = {
+  "to RTL-SDR": { receiverModel: "rtlsdr" },
+  "to HackRF": { receiverModel: "hackrf" },
+  "span, 50 ms": {
+    receiverModel: "rtlsdr",
+    flags: "--tuning span --slot 50ms",
+    slotMs: 50,
+    bytesABurst: 400,
+  },
+  "cores busy": { receiverModel: "rtlsdr", hogCount: availableParallelism() },
+};
+
+function keptSlots(daemon) {
+  const total = daemon.of("slot").length;
+  return `${total - daemon.of("late").length - daemon.of("void").length}/${total}`;
+}
+
+/** On the air, about the grid that fits the earliest of them. */
+function startSpreadMs(emissions, slotMs) {
+  const errorsMs = emissions
+    .map(({ startMs }) => startMs - emissions[0].startMs)
+    .map((sinceMs) => sinceMs - Math.round(sinceMs / slotMs) * slotMs)
+    .sort((low, high) => low - high);
+  return [0.5, 0.99].map((share) => errorsMs[Math.floor(share * (errorsMs.length - 1))] - errorsMs[0]);
+}
+
+async function measure({ hogCount = 0, slotMs = 200, ...options }) {
+  const rig = usbRig({ devices: radiosFor(options.receiverModel) });
+  const hogs = Array.from({ length: hogCount }, () => spawn(process.execPath, ["-e", "for (;;);"]));
+  try {
+    const { baseStation, receiver, emissions, clear, arrived, usage } = await broadcast(rig, {
+      burstCount,
+      recordingPath,
+      ...options,
+    });
+    const lateMs = baseStation
+      .of("sent")
+      .map(({ startErrorMs }) => startErrorMs)
+      .sort((low, high) => low - high);
+    return {
+      "clear bursts that arrived": `${arrived.length}/${clear.length}`,
+      "hops follow the sequence": followsSequence(emissions, slotMs),
+      "bursts on the steady user": emissions.filter((burst) => channelOf(burst) === STEADY_CHANNEL).length,
+      "slots kept, bs": keptSlots(baseStation),
+      "slots kept, rx": keptSlots(receiver),
+      "start after deadline p99, ms": lateMs[Math.floor(0.99 * (lateMs.length - 1))].toFixed(2),
+      "spread on air p50 p99, ms": startSpreadMs(emissions, slotMs)
+        .map((ms) => ms.toFixed(2))
+        .join(" "),
+      "peak memory bs rx, MB": `${usage.baseStation.peakMb.toFixed(0)} ${usage.receiver.peakMb.toFixed(0)}`,
+    };
+  } finally {
+    for (const hog of hogs) hog.kill();
+    await rig.close();
+  }
+}
+
+const table = {};
+for (const [name, options] of Object.entries(CASES)) {
+  for (const [figure, value] of Object.entries(await measure(options))) (table[figure] ??= {})[name] = value;
+}
+console.table(table);

@@ -1,0 +1,86 @@
+// A text piped from `sassd bs` to `sassd rx` through the real libraries, for tests and benchmarks.
+import { readFileSync } from "node:fs";
+import { hopSequence } from "../../dist/protocol/sequence.js";
+import { packagePath } from "../../dist/runtime/package-path.js";
+import { sleep, until } from "./usb-rig.js";
+
+export const CHANNELS = "--channels 914M:916M:250k";
+export const BASE_STATION = `bs --radio hackrf:a1 ${CHANNELS} --transmit`;
+export const STEADY_CHANNEL = 5;
+const REPLAY_CHANNEL = 2;
+
+export const centreOf = (channel) => 914.125e6 + channel * 250e3;
+export const channelOf = ({ signalHz }) => Math.floor((signalHz - 914e6) / 250e3);
+
+/** The crystals are 45 ppm apart. */
+export function radiosFor(receiverModel) {
+  return [
+    { model: "hackrf", serial: "a1", crystalPpm: 20 },
+    { model: receiverModel, serial: "b2", crystalPpm: -25 },
+  ];
+}
+
+/** Our own manual, as often as it takes. The numbers make each line unique. */
+function textLines(byteCount) {
+  const source = readFileSync(packagePath("docs/protocol.md"), "utf8").split("\n");
+  const lines = [];
+  for (let bytes = 0; bytes < byteCount; bytes += Buffer.byteLength(lines.at(-1)) + 1) {
+    lines.push(`${lines.length} ${source[lines.length % source.length]}`);
+  }
+  return lines;
+}
+
+/** Runs until the base station has sent about `burstCount` full bursts and ended by itself. */
+export async function broadcast(
+  rig,
+  { receiverModel, burstCount, recordingPath, flags = "", bytesABurst = 700 },
+) {
+  rig.air.addPrimaryUser({ centreHz: centreOf(STEADY_CHANNEL), snrDb: 10 });
+  const replay =
+    recordingPath &&
+    (await rig.air.addReplay({ path: recordingPath, centreHz: centreOf(REPLAY_CHANNEL), loop: true }));
+  const lines = textLines(burstCount * bytesABurst);
+  const receiver = rig.daemon(`rx --radio ${receiverModel}:b2 ${CHANNELS} ${flags}`.trim());
+  await until(() => receiver.of("slot").length > 0, 60_000);
+  await sleep(Math.random() * 200);
+  const baseStation = rig.daemon(`${BASE_STATION} ${flags}`.trim());
+  baseStation.child.stdin.end(lines.map((line) => `${line}\n`).join(""));
+
+  const usage = {};
+  const watching = setInterval(() => {
+    try {
+      Object.assign(usage, { baseStation: baseStation.usage(), receiver: receiver.usage() });
+    } catch {
+      // It has just ended.
+    }
+  }, 250);
+  await baseStation.ended;
+  clearInterval(watching);
+  await sleep(150);
+  await receiver.stop();
+  return { lines, baseStation, receiver, usage, ...judgeFromAir(rig.air.emissions(), receiver, replay) };
+}
+
+/** The bursts since the lock that no primary user overlapped, and those of them that arrived. */
+function judgeFromAir(emissions, receiver, replay) {
+  const lockMs = receiver.of("lock")[0]?.atMs ?? Infinity;
+  const isOverlapped = (burst) =>
+    channelOf(burst) === REPLAY_CHANNEL && replay?.periods(burst.startMs, burst.endMs).length > 0;
+  const clear = emissions.filter((burst) => burst.startMs > lockMs && !isOverlapped(burst));
+  const deliveries = receiver.of("delivered");
+  const arrived = clear.filter((burst) =>
+    deliveries.some(
+      ({ startMs, channel }) => channel === channelOf(burst) && Math.abs(burst.startMs - startMs - 50) < 45,
+    ),
+  );
+  return { emissions, clear, arrived };
+}
+
+/** Whether one phase of the sequence explains the channel of every burst, by its time alone. */
+export function followsSequence(emissions, slotMs) {
+  const sequence = hopSequence(8, "pad");
+  const slotOf = ({ startMs }) => Math.round((startMs - emissions[0].startMs) / slotMs);
+  return [...sequence.keys()].some((phase) =>
+    emissions.every((burst) => channelOf(burst) === sequence[(phase + slotOf(burst)) % sequence.length]),
+  );
+}
