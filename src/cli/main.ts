@@ -4,12 +4,15 @@ import { EXIT_STATUS, SassError } from "../runtime/errors.js";
 import { packagePath } from "../runtime/package-path.js";
 import { bsCommand } from "./bs.js";
 import { checkCommand } from "./check.js";
+import { decodeCommand } from "./decode.js";
 import { demoCommand } from "./demo.js";
 import { doctorCommand } from "./doctor.js";
+import { encodeCommand } from "./encode.js";
 import { figuresCommand } from "./figures.js";
 import { keygenCommand } from "./keygen.js";
 import { offCommand } from "./off.js";
 import { rxCommand } from "./rx.js";
+import { senseCommand } from "./sense.js";
 import { sequenceCommand } from "./sequence.js";
 import { simulateCommand } from "./simulate.js";
 import { usbMockCommand } from "./usb-mock.js";
@@ -22,10 +25,13 @@ const program = new Command("sassd")
   .addCommand(demoCommand())
   .addCommand(bsCommand())
   .addCommand(rxCommand())
+  .addCommand(senseCommand())
   .addCommand(checkCommand())
   .addCommand(doctorCommand())
   .addCommand(offCommand())
   .addCommand(keygenCommand())
+  .addCommand(encodeCommand())
+  .addCommand(decodeCommand())
   .addCommand(sequenceCommand())
   .addCommand(simulateCommand())
   .addCommand(figuresCommand())

@@ -27,6 +27,15 @@ export function spectrumSize({ sampleRateHz, channelWidthHz }: CaptureShape): nu
   return Math.min(MAX_SPECTRUM_SIZE, Math.max(BINS_PER_CHANNEL, size));
 }
 
+export function narrowestChannelHz(sampleRateHz: number): number {
+  return Math.ceil((MIN_BINS * sampleRateHz) / MAX_SPECTRUM_SIZE);
+}
+
+/** Whether a channel at this offset lies wholly within the capture, with a hertz of grace. */
+export function isInCapture({ sampleRateHz, channelWidthHz }: CaptureShape, offsetHz: number): boolean {
+  return Math.abs(offsetHz) <= (sampleRateHz - channelWidthHz) / 2 + 1;
+}
+
 export function widthOf({ first, end }: BinRange): number {
   return end - first;
 }

@@ -27,8 +27,6 @@ export interface RunStart {
   readonly firstSample: number;
 }
 
-export const DEFAULT_SCAN = { falseAlarmRate: 1e-5, leastSnrDb: -8, mergeGapMs: 10, lookAheadS: 5 } as const;
-
 const FALSE_ALARM_WINDOW_S = 0.05;
 
 interface WatchedChannel {
@@ -101,8 +99,16 @@ export class Scanner {
 
   /** Of each channel seen so far, by frequency. */
   get occupancy(): ChannelOccupancy[] {
-    const totals = [...this.tracks.values()].map((track) => track.occupancy);
+    const totals = [...this.tracks.values()]
+      .map((track) => track.occupancy)
+      .filter(({ observedS }) => observedS > 0);
     return totals.sort((one, other) => one.frequencyHz - other.frequencyHz);
+  }
+
+  /** A shorter run is passed over. */
+  get leastSampleCount(): number {
+    const { size, hop } = this.batch.spectrometer;
+    return size + (MIN_SEGMENTS - 1) * hop;
   }
 
   close(): void {

@@ -111,6 +111,7 @@ async function recordingOf(
   return {
     sampleRateHz,
     frequencyHz,
+    tuningsHz: [...new Set(segments.map((segment) => segment.frequencyHz))],
     startTime: layout.startTime ?? name.startTime,
     sampleCount: source.isPipe ? undefined : sampleCount,
     datatype: format.datatype,

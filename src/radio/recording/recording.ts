@@ -21,6 +21,8 @@ export interface RecordingBlock {
 export interface Recording {
   readonly sampleRateHz: number;
   readonly frequencyHz?: number;
+  /** The frequencies of its captures, each once. */
+  readonly tuningsHz: readonly (number | undefined)[];
   readonly startTime?: Date;
   /** Unknown for a pipe. */
   readonly sampleCount?: number;
