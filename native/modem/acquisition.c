@@ -6,6 +6,8 @@
  */
 #define SYNC_THRESHOLD 7
 #define PREAMBLE_THRESHOLD 24
+/* The tones match at any shift, so the sync word must show this share of the preamble's amplitude by itself. */
+#define LEAST_SYNC_SHARE 0.5
 
 #define LAGS (2 * ACQUISITION_REACH + 1)
 #define SEARCHED_SYMBOLS (SYNC_SYMBOLS + LAGS - 1)
@@ -33,7 +35,7 @@ static double match(iq symbols, const float *signs, size_t count) {
   return energy > 0 ? power_of(correlate(symbols, signs, count)) / energy : 0;
 }
 
-/* Moves the timing to the best half symbol, and returns the match there. */
+/* Moves the timing to the best half symbol, and returns the match there, or 0 if it is at the reach's end. */
 static double find_sync_word(baseband *samples, symbol_timing *timing) {
   float re[SEARCHED_SYMBOLS], im[SEARCHED_SYMBOLS];
   iq symbols = {re, im};
@@ -49,7 +51,8 @@ static double find_sync_word(baseband *samples, symbol_timing *timing) {
     }
   }
   *timing = symbols_later(samples, *timing, best_shift);
-  return best_match;
+  /* That may be the flank of a peak beyond the reach, which a neighbouring hop will find whole. */
+  return fabs(best_shift) < ACQUISITION_REACH - 1 ? best_match : 0;
 }
 
 /* Finds the frequency left in the preamble's symbols, in turns a symbol. Returns the power there. */
@@ -101,5 +104,6 @@ bool acquire_preamble(baseband *samples, symbol_timing rough, preamble_fit *fit)
   fit->amplitude = cabs(gain);
   read_symbols(samples, fit->timing, PREAMBLE_SYMBOLS, symbols);
   fit->noise_power = 2 * fmax(dot(re, re, PREAMBLE_SYMBOLS) / PREAMBLE_SYMBOLS - power_of(gain), 0);
-  return true;
+  return dot(re + SYNC_START, preamble_signs + SYNC_START, SYNC_SYMBOLS) >
+         LEAST_SYNC_SHARE * SYNC_SYMBOLS * fit->amplitude;
 }

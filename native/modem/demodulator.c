@@ -19,6 +19,7 @@ _Static_assert(LOOKAHEAD_SYMBOLS + 2 * ACQUISITION_REACH + 2 * FILTER_TAPS < HIS
 typedef struct {
   double offset_hz;
   int64_t bin;
+  tone_list tones;
   tone_search search;
   /* The end of the last preamble found, which must not be found twice. */
   double resume_position;
@@ -69,6 +70,7 @@ static void forget_samples(demodulator *self) {
   channeliser_reset(&self->channeliser);
   for (channel *source = self->channels; source != NULL && source < self->channels + self->channel_count; source++) {
     while (source->reception_count > 0) drop_reception(source, 0);
+    source->tones.count = 0;
     source->search.hop = 0;
     source->resume_position = 0;
     baseband_reset(&source->samples, &self->filter);
@@ -167,7 +169,8 @@ static void process_channel(demodulator *self, channel *source, size_t live_samp
   baseband *samples = &source->samples;
   iq block = baseband_append(samples, self->channeliser.block_samples);
   channeliser_extract(&self->channeliser, source->bin, block);
-  cancel_tones(&self->canceller, block, live_samples);
+  bool whole_block = live_samples == self->channeliser.block_samples;
+  cancel_tones(&self->canceller, &source->tones, block, live_samples, whole_block);
 
   while (baseband_reaches(samples, tone_search_position(&source->search, &self->plan), LOOKAHEAD_SYMBOLS)) {
     symbol_timing rough;

@@ -2,14 +2,17 @@
 
 #include <math.h>
 
-#define MAX_TONES 4
 #define FEWEST_SAMPLES 64
 /* A tone stands this far above the mean of the bins on either side, beyond its own main lobe. */
 #define PROMINENCE 14
 #define SIDE_BINS 32
 #define PARTS 4
-/* How far, in power, a part of the block may stray from the mean. The preamble's tones are too short to pass. */
-#define UNSTEADINESS 0.4
+/*
+ * How far, in power, a part of the block may stray from the mean. A tone of the preamble can fill enough of
+ * one block to pass the loose limit, but not of two in a row.
+ */
+#define LOOSE_UNSTEADINESS 0.4
+#define STRICT_UNSTEADINESS 0.04
 
 bool tone_canceller_init(tone_canceller *self) {
   *self = (tone_canceller){.fft = fft_create(CHANNEL_BINS)};
@@ -57,18 +60,34 @@ static double complex measure_tone(iq samples, size_t count, double step, double
   return sum / PARTS;
 }
 
-void cancel_tones(tone_canceller *self, iq samples, size_t count) {
+static bool is_steady(const double complex parts[PARTS], double complex mean, double unsteadiness) {
+  for (size_t part = 0; part < PARTS; part++) {
+    if (power_of(parts[part] - mean) > unsteadiness * power_of(mean)) return false;
+  }
+  return true;
+}
+
+static bool is_listed(const tone_list *tones, double step) {
+  for (size_t index = 0; index < tones->count; index++) {
+    if (fabs(tones->steps[index] - step) < 2.0 / CHANNEL_BINS) return true;
+  }
+  return false;
+}
+
+void cancel_tones(tone_canceller *self, tone_list *tones, iq samples, size_t count, bool whole_block) {
+  tone_list earlier = *tones;
+  tones->count = 0;
   if (count < FEWEST_SAMPLES) return;
   fit_window(self, count);
   double step;
-  for (int tone = 0; tone < MAX_TONES && find_tone(self, samples, count, &step); tone++) {
+  while (tones->count < MAX_TONES && find_tone(self, samples, count, &step)) {
     double complex parts[PARTS];
     measure_tone(samples, count, step, parts);
     step += carg((parts[2] + parts[3]) * conj(parts[0] + parts[1])) / (M_PI * (double)count);
     double complex amplitude = measure_tone(samples, count, step, parts);
-    for (size_t part = 0; part < PARTS; part++) {
-      if (power_of(parts[part] - amplitude) > UNSTEADINESS * power_of(amplitude)) return;
-    }
+    if (!is_steady(parts, amplitude, LOOSE_UNSTEADINESS)) return;
+    tones->steps[tones->count++] = step;
+    if (!is_listed(&earlier, step) && !(whole_block && is_steady(parts, amplitude, STRICT_UNSTEADINESS))) return;
     add_tone(samples, count, -amplitude, step);
   }
 }

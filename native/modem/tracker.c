@@ -9,6 +9,8 @@
 /* Variances added in a step. The carrier's allow for phase noise and for a drift of some kHz a second. */
 #define PHASE_WANDER 3e-4
 #define FREQUENCY_WANDER 1e-6
+/* They hold at this SNR, the least that decodes. A stronger signal can afford a looser loop, and gets one. */
+#define WEAKEST_SNR 0.65
 #define CLOCK_WANDER 1e-6
 #define CLOCK_TOLERANCE 100e-6
 /* Keeps the reader within the channel's history, whatever the samples are. */
@@ -109,7 +111,8 @@ void tracker_step(tracker *self, baseband *samples, float *values, soft_bit *sof
   double phase_score = weight * dot(across, expectations, COUNT);
   /* A symbol's late reading is the next one's early reading, a quarter turn on. */
   double time_score = -weight * (dot(early_im + 1, expectations, COUNT) + dot(early_re, expectations, COUNT));
-  covariance carrier_wander = {.value = PHASE_WANDER, .rate = FREQUENCY_WANDER};
+  double looseness = fmax(pow(snr / WEAKEST_SNR, 2), 1);
+  covariance carrier_wander = {.value = PHASE_WANDER * looseness, .rate = FREQUENCY_WANDER * looseness};
   correction carrier = kalman_step(&self->carrier, phase_score, information, carrier_wander);
   correction clock = kalman_step(&self->clock, time_score, information, (covariance){.value = CLOCK_WANDER});
   advance(self, samples, carrier, clock);

@@ -14,9 +14,6 @@ static uint32_t xorshift(uint32_t state) {
   return state ^ state << 5;
 }
 
-#ifndef DITHER
-#define DITHER 1
-#endif
 /*
  * Steps of the golden ratio round a circle keep neighbours far apart at every length. The dither breaks
  * their regularity, which would otherwise repeat each light codeword all along the block.
@@ -30,7 +27,7 @@ uint16_t *turbo_order(size_t count) {
     return NULL;
   }
   uint16_t *places = keys + count;
-  uint32_t random = 1, dither_width = (uint32_t)(DITHER*sqrt((double)count));
+  uint32_t random = 1, dither_width = (uint32_t)sqrt((double)count);
   for (uint32_t index = 0; index < count; index++) {
     random = xorshift(random);
     uint32_t golden = (uint32_t)((uint64_t)(index * GOLDEN_FRACTION) * count >> 32);
