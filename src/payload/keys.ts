@@ -1,5 +1,6 @@
 import { createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
-import { closeSync, fsyncSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fsyncSync, mkdirSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { messageOf, SassError } from "../runtime/errors.js";
 
 const MAX_KEY_FILE_BYTES = 65_536;
@@ -24,6 +25,12 @@ export function readPublicKey(path: string): KeyObject {
 /** Writes `<name>.key`, which only its owner can read, and `<name>.pub`: both or neither. */
 export function writeKeyPair(name: string): { privatePath: string; publicPath: string } {
   const stem = name.replace(/\.(key|pub)$/, "");
+  if (/(^|\/)\.{0,2}$/.test(stem)) {
+    throw new SassError(
+      "usage",
+      `"${name}" does not end in a name for the keys. Give one, as in keys/weather.`,
+    );
+  }
   const [privatePath, publicPath] = [`${stem}.key`, `${stem}.pub`];
   const { privateKey, publicKey } = generateKeyPairSync("ed25519", {
     privateKeyEncoding: { type: "pkcs8", format: "pem" },
@@ -37,13 +44,15 @@ export function writeKeyPair(name: string): { privatePath: string; publicPath: s
   for (const { path, text, mode } of files) {
     let descriptor: number | undefined;
     try {
+      mkdirSync(dirname(path), { recursive: true });
       descriptor = openSync(path, "wx", mode);
       created.push(path);
       writeFileSync(descriptor, text);
       fsyncSync(descriptor);
     } catch (error) {
       for (const own of created) rmSync(own, { force: true });
-      const exists = (error as NodeJS.ErrnoException).code === "EEXIST";
+      const { code, syscall } = error as NodeJS.ErrnoException;
+      const exists = code === "EEXIST" && syscall === "open";
       const cause = exists ? "it exists, and keys are never overwritten" : messageOf(error);
       throw new SassError("usage", `Cannot write ${path}: ${cause}. Choose another name or folder.`);
     } finally {

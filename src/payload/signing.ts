@@ -76,13 +76,22 @@ export class Verifier {
     this.#publicKey = publicKey;
   }
 
-  /** `burstBytes` is the whole burst, trailer included, and `beacon` was unpacked from it. */
-  check(burstBytes: Uint8Array, beacon: Pick<Beacon, "signed" | "burstCount">): Verdict {
+  /**
+   * `burstBytes` is the whole burst, trailer included, and `beacon` was unpacked from it. `misfit` may refuse
+   * an authentic burst, which then leaves no trace: a burst's mirror image must not make it a replay.
+   */
+  check<Reason extends string = never>(
+    burstBytes: Uint8Array,
+    beacon: Pick<Beacon, "signed" | "burstCount">,
+    misfit?: () => Reason | undefined,
+  ): Verdict | Reason {
     if (!beacon.signed) return "unsigned";
     if (burstBytes.length < SIGNATURE_BYTES) return "bad-signature";
     const covered = burstBytes.subarray(0, -ED25519_BYTES);
     const signature = burstBytes.subarray(-ED25519_BYTES);
     if (!verify(null, joinBytes([DOMAIN, covered]), this.#publicKey, signature)) return "bad-signature";
+    const reason = misfit?.();
+    if (reason !== undefined) return reason;
 
     const runStartMs = new ByteReader(covered.subarray(-RUN_START_BYTES)).bigEndian(RUN_START_BYTES);
     const laterInThisRun = runStartMs === this.#runStartMs && beacon.burstCount > this.#burstCount;

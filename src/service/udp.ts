@@ -1,6 +1,7 @@
 import { createSocket, type Socket } from "node:dgram";
 import { once } from "node:events";
 import { isIPv6 } from "node:net";
+import { MAX_MESSAGE_BYTES } from "../payload/messages/message.js";
 import type { Outbox } from "../payload/outbox.js";
 import { messageOf, SassError } from "../runtime/errors.js";
 
@@ -65,7 +66,10 @@ export async function listenForDatagrams(
   const socket = socketFor(host);
   const drops = new DropCounter(onWarning);
   socket.on("message", (datagram) => {
-    if (!outbox.offerDatagram(datagram)) drops.add("they come faster than the air can carry them");
+    // Only IPv6 can bring one this long.
+    if (datagram.length > MAX_MESSAGE_BYTES.datagram)
+      drops.add(`the limit is ${MAX_MESSAGE_BYTES.datagram} bytes each`);
+    else if (!outbox.offerDatagram(datagram)) drops.add("they come faster than the air can carry them");
   });
   try {
     await once(socket.bind(port, host), "listening");

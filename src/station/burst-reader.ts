@@ -31,9 +31,9 @@ export class BurstReader {
     if (burst === undefined) return { ignored: "unknown-format" };
     const { beacon, payload } = burst;
     if (beacon.networkId !== this.networkId) return { ignored: "other-network" };
-    const verdict = this.#verifier?.check(bytes, beacon) ?? "ok";
-    const ignored = verdict === "ok" ? misfit?.(beacon) : verdict;
-    if (ignored !== undefined) return { ignored };
+    const objection = (): string | undefined => misfit?.(beacon);
+    const verdict = this.#verifier?.check(bytes, beacon, objection) ?? objection() ?? "ok";
+    if (verdict !== "ok") return { ignored: verdict };
 
     const payloadBytes = payload.length - (beacon.signed ? SIGNATURE_BYTES : 0);
     if (payloadBytes < 0) return { ignored: "unknown-format" };

@@ -35,16 +35,16 @@ export class DiskBudget {
     underWay: readonly { shape: FileShape; spooledBytes: number }[],
     nowMs: number,
   ): string | undefined {
-    const { maxFilesUnderWay, maxDiskBytes, minFreeBytes } = this.#limits;
-    if (underWay.length >= maxFilesUnderWay)
-      return `the limit of ${maxFilesUnderWay} files under way is reached`;
+    const { maxFiles, maxDiskBytes, minFreeBytes } = this.#limits;
+    if (underWay.length >= maxFiles)
+      return `the limit of ${maxFiles} files under way is reached (--max-files)`;
 
     const peaks = [shape, ...underWay.map((file) => file.shape)].map(peakBytesOf);
     const exceedsLimit = (): boolean =>
       sum(this.#chargeByPath.values()) + sum(peaks.map(chargeFor)) > maxDiskBytes;
     if (exceedsLimit()) this.#forgetRemovedFiles(nowMs);
     if (exceedsLimit()) {
-      return `it would pass the limit of ${maxDiskBytes} bytes on disk; move received files away or raise the limit`;
+      return `it would pass the limit of ${maxDiskBytes} bytes on disk; move received files away or raise --max-disk-use`;
     }
 
     const { bavail, bsize, blocks } = statfsSync(this.#folder);

@@ -90,7 +90,9 @@ export class FileCollector {
   #makeRoom(description: FileDescription, nowMs: number): void {
     const { maxFileBytes } = this.#limits;
     if (description.sizeBytes > maxFileBytes) {
-      throw new Error(`it has ${description.sizeBytes} bytes, and the limit is ${maxFileBytes}`);
+      throw new Error(
+        `it has ${description.sizeBytes} bytes, and the limit is ${maxFileBytes} (--max-file-size)`,
+      );
     }
     for (;;) {
       const files = [...this.#underWay.values()].sort((left, right) => left.heardMs - right.heardMs);
@@ -106,7 +108,7 @@ export class FileCollector {
       this.#reportFailure(
         stalest.fileId,
         stalest.name,
-        "it is no longer on the air, and its room was needed",
+        "it has not been heard for 15 minutes, and its room was needed",
       );
     }
   }
@@ -150,7 +152,8 @@ export class FileCollector {
   #reportFailure(fileId: number, name: string, reason: string): void {
     const isNews = !this.#outcomes.has(fileId);
     this.#remember(fileId, "failed");
-    if (isNews) this.#onEvent({ event: "file-failed", name, message: `Not received: ${reason}.` });
+    const message = `Not received: ${reason}. It is tried again for as long as it is on the air.`;
+    if (isNews) this.#onEvent({ event: "file-failed", name, message });
   }
 
   #remember(fileId: number, outcome: "done" | "failed"): void {

@@ -24,6 +24,15 @@ export function numberedName(name: string, number: number): string {
   return number === 0 ? name : `${stem}.${number}${extension}`;
 }
 
+/** Those of `entries` that are `name` or a numbered form of it. */
+export function namesakesAmong(entries: readonly string[], name: string): string[] {
+  const { stem, extension } = splitExtension(name);
+  return entries.filter((entry) => {
+    const middle = entry.slice(stem.length, entry.length - extension.length);
+    return entry === stem + middle + extension && /^(\.\d+)?$/.test(middle);
+  });
+}
+
 function splitExtension(name: string): { stem: string; extension: string } {
   const found = /(?<=.)\.tar\.\w+$/.exec(name)?.[0] ?? extname(name);
   const extension = Buffer.byteLength(found) <= MAX_EXTENSION_BYTES ? found : "";

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { messageOf, SassError } from "../../runtime/errors.js";
 import type { FileDescription } from "./file-format.js";
 import { sha256OfFile, writeAt } from "./file-io.js";
-import { numberedName } from "./file-name.js";
+import { namesakesAmong, numberedName } from "./file-name.js";
 
 /** No name from the air starts with a dot. The number is the writer's process id. */
 const TEMPORARY_NAME = /^\.sassd-(\d+)-[0-9a-f]{12}\.part$/;
@@ -38,12 +38,9 @@ export function openScratchFile(folder: string): number {
 
 /** Where this very file already lies under its name, or a numbered form of it. */
 export function findCopy(folder: string, name: string, description: FileDescription): string | undefined {
-  const present = new Set(fs.readdirSync(folder));
-  for (let number = 0; number < MAX_NAMESAKES; number++) {
-    const candidate = numberedName(name, number);
-    if (present.has(candidate) && holds(join(folder, candidate), description)) return join(folder, candidate);
-  }
-  return undefined;
+  return namesakesAmong(fs.readdirSync(folder), name)
+    .map((entry) => join(folder, entry))
+    .find((path) => holds(path, description));
 }
 
 /** Writes a file that appears whole, checked and on the disk, or not at all. Returns its path. */

@@ -1,4 +1,5 @@
-const REPORT_EVERY_MS = 1000;
+/** Between these two, a report waits for the next whole per cent, so that a large file does not fill the log. */
+const REPORT_GAP_MS = { least: 1000, most: 30_000 };
 /** The rate is taken over the last one to two of these, so that it follows a change in the channels. */
 const RATE_WINDOW_MS = 60_000;
 
@@ -11,11 +12,12 @@ interface Mark {
 export class ProgressMeter {
   #older: Mark | undefined;
   #newer: Mark | undefined;
-  #reportedMs = -Infinity;
+  #reported: Mark = { timeMs: -Infinity, fraction: 0 };
 
   report(timeMs: number, fraction: number): { fraction: number; remainingS?: number } | undefined {
-    if (timeMs - this.#reportedMs < REPORT_EVERY_MS) return undefined;
-    this.#reportedMs = timeMs;
+    const hasAdvanced = Math.floor(100 * fraction) > Math.floor(100 * this.#reported.fraction);
+    if (timeMs - this.#reported.timeMs < REPORT_GAP_MS[hasAdvanced ? "least" : "most"]) return undefined;
+    this.#reported = { timeMs, fraction };
     if (this.#newer === undefined || timeMs - this.#newer.timeMs >= RATE_WINDOW_MS) {
       this.#older = this.#newer;
       this.#newer = { timeMs, fraction };
