@@ -1,8 +1,10 @@
 import type { BandPlan } from "../protocol/band-plan.js";
+import { planFingerprint } from "../protocol/fingerprint.js";
 import type { RadioProfile } from "../radio/profile.js";
 import type { SampleBlock } from "../radio/radio.js";
 import { SigmfWriter } from "../radio/recording/sigmf-writer.js";
 import type { StationListener } from "./events.js";
+import { type SassCapture, sassGlobal } from "./sigmf-extension.js";
 import { channelBand } from "./tuning.js";
 
 export interface RecordOptions {
@@ -21,6 +23,7 @@ interface RecordedStation {
 /** Writes what a station hears and sends as SigMF, a capture segment for each hop. */
 export class Recorder {
   #tunedHz = 0;
+  #extraCapture: SassCapture = {};
   #startsSegment = true;
   /** The newest block in the file, and where the unbroken stretch that it ends began. */
   #newest: { startMs: number; firstSample: number; segmentSample: number } | undefined;
@@ -35,19 +38,27 @@ export class Recorder {
       sampleRateHz: station.profile.sampleRateHz,
       maxBytes,
       hardware: station.profile.kind,
+      extraGlobal: sassGlobal({
+        "sass:network": station.networkId,
+        "sass:channels": [...station.plan.centresHz],
+        "sass:plan_fingerprint": planFingerprint(station.plan),
+      }),
       onWarning: (message) => station.emit({ event: "warning", message }),
     });
     return new Recorder(writer, station);
   }
 
-  hop(tunedHz: number, _channels: readonly number[]): void {
+  /** `channels` is one channel, or all. */
+  hop(tunedHz: number, channels: readonly number[]): void {
     this.#tunedHz = tunedHz;
+    this.#extraCapture = channels.length === 1 ? { "sass:channel": channels[0] } : {};
     this.#startsSegment = true;
   }
 
   write({ samples, startMs, afterGap }: SampleBlock): void {
     const startsSegment = this.#startsSegment || afterGap;
-    const firstSample = this.writer.write(samples, { frequencyHz: this.#tunedHz, startMs, startsSegment });
+    const place = { frequencyHz: this.#tunedHz, startMs, startsSegment, extraCapture: this.#extraCapture };
+    const firstSample = this.writer.write(samples, place);
     const segmentSample = startsSegment ? undefined : this.#newest?.segmentSample;
     this.#newest =
       firstSample === undefined
@@ -59,6 +70,7 @@ export class Recorder {
   /** A burst as it was handed to the transmitter. */
   writeBurst(tunedHz: number, channel: number, block: SampleBlock): void {
     this.hop(tunedHz, [channel]);
+    this.#extraCapture = { ...this.#extraCapture, "sass:transmitted": true };
     this.write(block);
     const durationMs = (block.samples.length / 2 / this.station.profile.sampleRateHz) * 1e3;
     this.annotate("burst", channel, block.startMs, block.startMs + durationMs);

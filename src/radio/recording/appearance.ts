@@ -59,9 +59,11 @@ function windowsOf(probes: readonly Buffer[]): Buffer[] {
 }
 
 function lookOf(window: Buffer): Look | undefined {
-  if (isFloats(window)) return "cf32";
   const asSigned = Int16Array.from(window, (byte) => (byte << 24) >> 24);
   const asUnsigned = Int16Array.from(window, (byte) => byte - 128);
+  if (isCircle(asUnsigned)) return "cu8";
+  if (isCircle(asSigned)) return "cs8";
+  if (isFloats(window)) return "cf32";
   if (isWords(asSigned)) return "cs16";
   if (isQuiet(asUnsigned)) return "cu8";
   if (isQuiet(asSigned)) return "cs8";
@@ -108,6 +110,17 @@ function isWords(bytes: Int16Array): boolean {
     bytes.every((byte, index) => index % 2 === 1 || byte === 0) ||
     (bytes.every((byte, index) => index % 2 === 0 || byte === bytes[index - 1]! >> 7) && low > 4 * high)
   );
+}
+
+/** A clean carrier keeps its amplitude at any frequency. Noise with the wrong sign does too, but past full scale. */
+function isCircle(values: Int16Array): boolean {
+  const amplitudes = Array.from({ length: values.length / 2 }, (_, index) =>
+    Math.hypot(values[2 * index]!, values[2 * index + 1]!),
+  );
+  const mean = amplitudes.reduce((sum, amplitude) => sum + amplitude) / amplitudes.length;
+  const isNear = (amplitude: number): boolean => Math.abs(amplitude - mean) < 0.05 * mean;
+  const negative = fraction(values, (value) => value < 0);
+  return mean <= 128 && negative > 0.2 && fraction(amplitudes, isNear) > 0.9;
 }
 
 function isQuiet(values: Int16Array): boolean {

@@ -8,6 +8,8 @@ export interface SigmfCapture {
   /** Its first sample's index had nothing been left out. */
   readonly globalIndex?: number;
   readonly headerBytes?: number;
+  /** Further fields, as SigMF spells them. */
+  readonly extraCapture?: Readonly<Record<string, unknown>>;
 }
 
 export interface SigmfAnnotation {
@@ -82,6 +84,7 @@ export function captureFields(capture: SigmfCapture): Fields {
     "core:datetime": capture.time?.toISOString(),
     "core:global_index": capture.globalIndex,
     "core:header_bytes": capture.headerBytes || undefined,
+    ...capture.extraCapture,
   });
 }
 

@@ -2,7 +2,7 @@ import { type FileHandle, open, rm } from "node:fs/promises";
 import { messageOf, SassError } from "../../runtime/errors.js";
 import { about } from "./layout.js";
 import { MetadataFile } from "./metadata-file.js";
-import { type SigmfAnnotation, type SigmfGlobal, sigmfPaths } from "./sigmf-metadata.js";
+import { type SigmfAnnotation, type SigmfCapture, type SigmfGlobal, sigmfPaths } from "./sigmf-metadata.js";
 import { WriteQueue } from "./write-queue.js";
 
 export interface SigmfWriterOptions extends Pick<SigmfGlobal, "sampleRateHz" | "hardware" | "extraGlobal"> {
@@ -11,7 +11,7 @@ export interface SigmfWriterOptions extends Pick<SigmfGlobal, "sampleRateHz" | "
   readonly onWarning: (message: string) => void;
 }
 
-export interface BlockPlace {
+export interface BlockPlace extends Pick<SigmfCapture, "extraCapture"> {
   readonly frequencyHz: number;
   /** On any clock that all blocks share. */
   readonly startMs: number;
@@ -108,7 +108,7 @@ export class SigmfWriter {
     return (this.#closing ??= this.#finish());
   }
 
-  #startCapture({ frequencyHz, startMs }: BlockPlace, sampleCount: number): void {
+  #startCapture({ frequencyHz, startMs, extraCapture }: BlockPlace, sampleCount: number): void {
     const samplesPerMs = this.options.sampleRateHz / 1e3;
     this.#origin ??= { startMs, wallMs: Date.now() - sampleCount / samplesPerMs };
     const sinceOriginMs = startMs - this.#origin.startMs;
@@ -117,6 +117,7 @@ export class SigmfWriter {
     this.metadata.captures.push({
       startSample: this.#acceptedSamples,
       frequencyHz,
+      extraCapture,
       time: new Date(this.#origin.wallMs + sinceOriginMs),
       // Timestamps jitter, but captures must not overlap.
       globalIndex: Math.max(Math.round(sinceOriginMs * samplesPerMs), this.#acceptedSamples + leftOutSamples),

@@ -25,7 +25,7 @@ export async function tarMembers(source: ByteSource): Promise<TarMember[]> {
       throw badRecording(source.path, `it has over ${MAX_MEMBERS} members. Unpack it.`);
     const bytes = await source.bytesAt(position, HEADER_BYTES);
     const member = await new Promise<(TarMember & { isFile: boolean }) | undefined>((resolve) => {
-      const parser = extract({ allowUnknownFormat: true });
+      const parser = extract();
       parser.on("entry", ({ name, size = 0, type }, contents) => {
         const startByte = position + (contents as unknown as { offset: number }).offset + BLOCK_BYTES;
         resolve({ name, size, startByte, isFile: type === "file" });
