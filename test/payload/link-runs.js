@@ -8,31 +8,29 @@ import { seededBytes, SLOT_MS } from "./support.js";
  * One HackRF broadcasts a file to RTL-SDRs that start at different times. `busySlots` and `idleSlots` put a
  * primary user on every channel. Each receiver's figures run from its first burst to its last.
  */
-export async function broadcastFile(folder, { sizeBytes, receiverCount = 1, busySlots, idleSlots, keys }) {
+export async function broadcastFile(folder, options) {
+  const { sizeBytes, receiverCount = 1, busySlots, idleSlots, mostSlots = 200 + sizeBytes / 40 } = options;
   const content = seededBytes(sizeBytes);
   writeFileSync(join(folder, "sent.bin"), content);
   const link = new Link();
   const users = (busySlots ? link.plan.centresHz : []).map((centreHz) =>
     link.air.addPrimaryUser({ centreHz, busyMs: busySlots * SLOT_MS, meanIdleMs: idleSlots * SLOT_MS }),
   );
-  const baseStation = link.baseStation({ signingKey: keys?.privateKey });
+  const baseStation = link.baseStation();
   await baseStation.station.addFile(join(folder, "sent.bin"));
   const receivers = Array.from({ length: receiverCount }, (_, index) => {
     const receiver = link.receiver({
       outputDir: join(folder, `receiver-${index}`),
       startMs: 37 + 313 * index,
-      verifyKey: keys?.publicKey,
-      onEvent: (event) => {
-        // The decoder's thread runs in real time, and virtual time would race on without it.
-        if (event.event === "file-done") void receiver.stop();
-      },
+      onEvent: ({ event }) => event === "file-done" && void receiver.stop(),
     });
     return receiver;
   });
   try {
-    const mostSlots = 200 + (20 * sizeBytes) / 800;
     await link.until(mostSlots * SLOT_MS, () => receivers.every(({ of }) => of("file-done").length > 0));
     const untilMs = link.clock.nowMs();
+    // Virtual time does not wait for the decoder's thread, but stopping does.
+    await link.stop();
     const busyMs = users
       .flatMap((user) => user.periods(0, untilMs))
       .reduce((sum, { startMs, endMs }) => sum + Math.min(endMs, untilMs) - Math.max(startMs, 0), 0);
@@ -42,9 +40,14 @@ export async function broadcastFile(folder, { sizeBytes, receiverCount = 1, busy
         intact: done !== undefined && readFileSync(done.path).equals(content),
         payloadBytes: heard.reduce((sum, { delivery }) => sum + delivery.payloadBytes, 0),
         goodputBitS: (8000 * sizeBytes) / (heard.at(-1)?.startMs - heard[0]?.startMs + SLOT_MS),
+        heardShare: heard.length / baseStation.of("sent").length,
       };
     });
-    return { results, busyShare: busyMs / untilMs / link.plan.centresHz.length };
+    return {
+      results,
+      busyShare: busyMs / untilMs / link.plan.centresHz.length,
+      sentShare: baseStation.of("sent").length / baseStation.of("slot").length,
+    };
   } finally {
     await link.close();
   }
