@@ -27,25 +27,32 @@ export interface ChannelOccupancy {
   readonly highestSnrDb: number | undefined;
 }
 
-/** Where a run of segments lies in the input. */
-export interface Placement {
-  readonly startS: number;
-  readonly startSample: number;
-  readonly segmentS: number;
+/** Where a run of consecutive samples begins, and how it is cut into segments. */
+export interface RunLayout {
+  readonly timeS: number;
+  readonly firstSample: number;
+  readonly sampleRateHz: number;
   readonly segmentSamples: number;
+  /** A segment stands for the samples around its middle, so the first begins this far in. */
+  readonly leadSamples: number;
 }
 
+/** In segments from the start of the run. */
 interface OpenInterval {
-  readonly startS: number;
-  readonly startSample: number;
-  endS: number;
-  endSample: number;
+  readonly first: number;
+  end: number;
   snrSum: number;
-  segmentCount: number;
+  markedCount: number;
 }
+
+/** A signal's ramps lie under the threshold, and a weak one's edges are unsure: err towards busy. */
+const GUARD_SEGMENTS = 5;
 
 /** Joins the marked segments of one channel into intervals, and keeps its totals. */
 export class ChannelTrack {
+  private run!: RunLayout;
+  private segmentCount = 0;
+  private longestGap = 0;
   private open: OpenInterval | undefined;
   private observedS = 0;
   private busyS = 0;
@@ -60,45 +67,53 @@ export class ChannelTrack {
     private readonly onInterval: (interval: BusyInterval) => void,
   ) {}
 
-  /** `bandShare` is the part of the capture's bandwidth that the channel has. */
-  add(powers: Float64Array, marks: Uint8Array, floor: ScanFloor, bandShare: number, place: Placement): void {
+  begin(run: RunLayout): void {
+    this.run = run;
+    this.segmentCount = 0;
+    this.longestGap = Math.max(2 * GUARD_SEGMENTS, (this.mergeGapS * run.sampleRateHz) / run.segmentSamples);
+  }
+
+  /** Takes the next segments of the run. `bandShare` is the part of the capture that the channel has. */
+  add(powers: Float64Array, marks: Uint8Array, floor: ScanFloor, bandShare: number): void {
+    const base = this.segmentCount;
+    const durationS = (marks.length * this.run.segmentSamples) / this.run.sampleRateHz;
+    this.segmentCount += marks.length;
+    this.observedS += durationS;
+    this.floorSum += floor.level * bandShare * durationS;
     for (let first = marks.indexOf(1); first >= 0;) {
       let end = first;
       let powerSum = 0;
       while (end < marks.length && marks[end] === 1) powerSum += powers[end++]!;
-      const startS = place.startS + first * place.segmentS;
-      this.closeIfOverBy(startS);
-      const startSample = place.startSample + first * place.segmentSamples;
-      this.open ??= { startS, startSample, endS: 0, endSample: 0, snrSum: 0, segmentCount: 0 };
-      this.open.endS = place.startS + end * place.segmentS;
-      this.open.endSample = place.startSample + end * place.segmentSamples;
+      this.closeIfOverBy(base + first);
+      this.open ??= { first: base + first, end: 0, snrSum: 0, markedCount: 0 };
+      this.open.end = base + end;
       this.open.snrSum += powerSum / floor.level - (end - first);
-      this.open.segmentCount += end - first;
+      this.open.markedCount += end - first;
       first = marks.indexOf(1, end);
     }
-    const durationS = marks.length * place.segmentS;
-    this.closeIfOverBy(place.startS + durationS);
-    this.observedS += durationS;
-    this.floorSum += floor.level * bandShare * durationS;
+    this.closeIfOverBy(this.segmentCount);
   }
 
   closeInterval(): void {
     if (this.open === undefined) return;
-    const { startS, endS, startSample, endSample, snrSum, segmentCount } = this.open;
+    const { timeS, firstSample, sampleRateHz, segmentSamples, leadSamples } = this.run;
+    const first = Math.max(0, this.open.first - GUARD_SEGMENTS);
+    const end = Math.min(this.segmentCount, this.open.end + GUARD_SEGMENTS);
+    const snrDb = toDb(Math.max(fromDb(-30), this.open.snrSum / this.open.markedCount));
     this.open = undefined;
-    const snrDb = toDb(Math.max(fromDb(-30), snrSum / segmentCount));
-    this.busyS += endS - startS;
+    this.busyS += ((end - first) * segmentSamples) / sampleRateHz;
     this.intervalCount++;
     this.highestSnrDb = Math.max(snrDb, this.highestSnrDb ?? snrDb);
-    const { frequencyHz, widthHz } = this;
+    const fromSample = first === 0 ? 0 : leadSamples + first * segmentSamples;
+    const untilSample = leadSamples + end * segmentSamples;
     this.onInterval({
-      startS,
-      endS,
-      frequencyHz,
-      widthHz,
+      startS: timeS + fromSample / sampleRateHz,
+      endS: timeS + untilSample / sampleRateHz,
+      frequencyHz: this.frequencyHz,
+      widthHz: this.widthHz,
       snrDb,
-      startSample,
-      sampleCount: endSample - startSample,
+      startSample: firstSample + fromSample,
+      sampleCount: untilSample - fromSample,
     });
   }
 
@@ -108,8 +123,7 @@ export class ChannelTrack {
     return { frequencyHz, widthHz, observedS, busyS, intervalCount, floorDb, highestSnrDb };
   }
 
-  private closeIfOverBy(timeS: number): void {
-    // The nanosecond keeps rounding from cutting a signal where two batches meet.
-    if (this.open !== undefined && timeS - this.open.endS > this.mergeGapS + 1e-9) this.closeInterval();
+  private closeIfOverBy(segment: number): void {
+    if (this.open !== undefined && segment - this.open.end > this.longestGap) this.closeInterval();
   }
 }

@@ -6,6 +6,7 @@ import {
   widthOf,
 } from "./channel-bins.js";
 import { channelPowers, type DcOffset, keptBins } from "./channel-power.js";
+import { commonRise, type MeanSpectrum, type SliceRise } from "./common-rise.js";
 import { findLeakage } from "./leakage.js";
 import { COLUMN, Spectrometer } from "./spectrometer.js";
 import { meanOf, quantile } from "./statistics.js";
@@ -83,7 +84,7 @@ export class ScanBatch {
   }
 
   /** The mean spectrum of the quietest slices. A signal that clips would push the noise down in the others. */
-  quietSpectrum(): { spectrum: Float64Array; segmentCount: number } {
+  quietSpectrum(): MeanSpectrum {
     const all = this.slices.slice(0, this.sliceCount);
     const sounding = all.filter((slice) => !this.holdsSilence(slice));
     const ranked = (sounding.length > 0 ? sounding : all)
@@ -97,6 +98,14 @@ export class ScanBatch {
       segmentCount += slice.rowCount;
     }
     return { spectrum: spectrum.map((sum) => sum / segmentCount), segmentCount };
+  }
+
+  risesOver(quiet: MeanSpectrum): SliceRise[] {
+    return this.slices.slice(0, this.sliceCount).map(({ spectrum, firstRow, rowCount }) => ({
+      firstRow,
+      rowCount,
+      rise: commonRise({ spectrum, segmentCount: rowCount }, quiet),
+    }));
   }
 
   /** The median, so that a carrier which is keyed at the tuned frequency is still seen. */

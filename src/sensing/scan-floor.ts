@@ -10,6 +10,8 @@ export interface ScanFloor {
 /** The floor is sought among the means of this many segments (2 ms), taken every few segments. */
 const CELL_SEGMENTS = 12;
 const CELL_STRIDE = 3;
+const PULSE_SEGMENTS = 3;
+const PULSE_DEVIATIONS = 3.5;
 const MOST_CELLS = 4096;
 /** The channel is taken to be quiet for at least this share of the time. */
 const LEAST_QUIET_SHARE = 0.04;
@@ -24,7 +26,7 @@ const MEDIAN_SQUARE = 0.455;
  * and takes in higher ones for as long as they fit the spread of those below. Undefined for silence.
  */
 export function findFloor(powers: Float64Array, binCount: number): ScanFloor | undefined {
-  const { cells, pairs } = cellsOf(powers);
+  const { cells, pairs } = cellsOf(powers, binCount);
   if (cells.length === 0) return undefined;
   const sorted = cells.sort();
   const lowest = quantile(sorted, LEAST_QUIET_SHARE);
@@ -52,15 +54,40 @@ interface Pair {
   readonly difference: number;
 }
 
-/** Cells that hold silence are left out: a gap in a recording is not its floor. */
-function cellsOf(powers: Float64Array): { cells: Float64Array; pairs: Pair[] } {
+/**
+ * Cells that hold silence are left out: a gap in a recording is not its floor. So are those with a pulse,
+ * unless that leaves none: a train of weak pulses would pass for an unsteady floor.
+ */
+function cellsOf(powers: Float64Array, binCount: number): { cells: Float64Array; pairs: Pair[] } {
+  const variance =
+    1 / independentSamples(binCount, PULSE_SEGMENTS) + 1 / independentSamples(binCount, CELL_SEGMENTS);
+  const smooth = cellsWithout(powers, powerQuantile(PULSE_DEVIATIONS, variance));
+  return smooth.cells.length > 0 ? smooth : cellsWithout(powers, Infinity);
+}
+
+/** Whether a stretch in or next to a cell is louder than the rest by this ratio. */
+function holdsPulse(powers: Float64Array, start: number, pulseRatio: number): boolean {
+  const first = Math.max(0, start - PULSE_SEGMENTS + 1);
+  const end = Math.min(powers.length, start + CELL_SEGMENTS + PULSE_SEGMENTS - 1);
+  let sum = 0;
+  let stretch = 0;
+  let peak = 0;
+  for (let at = first; at < end; at++) {
+    sum += powers[at]!;
+    stretch += powers[at]! - (at - PULSE_SEGMENTS >= first ? powers[at - PULSE_SEGMENTS]! : 0);
+    if (stretch > peak) peak = stretch;
+  }
+  return peak / PULSE_SEGMENTS > (pulseRatio * (sum - peak)) / (end - first - PULSE_SEGMENTS);
+}
+
+function cellsWithout(powers: Float64Array, pulseRatio: number): { cells: Float64Array; pairs: Pair[] } {
   const cellAt = (start: number): number => {
     let sum = 0;
     for (let at = start; at < start + CELL_SEGMENTS; at++) {
       if (!(powers[at]! > 0)) return 0;
       sum += powers[at]!;
     }
-    return sum / CELL_SEGMENTS;
+    return holdsPulse(powers, start, pulseRatio) ? 0 : sum / CELL_SEGMENTS;
   };
   const cells: number[] = [];
   const pairs: Pair[] = [];

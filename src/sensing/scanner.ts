@@ -1,12 +1,13 @@
 import { markBusy, type MarkingRule } from "./busy-marks.js";
 import { type CaptureShape, type ChannelBins, widthOf } from "./channel-bins.js";
-import { type BusyInterval, type ChannelOccupancy, ChannelTrack, type Placement } from "./channel-track.js";
+import { type BusyInterval, type ChannelOccupancy, ChannelTrack } from "./channel-track.js";
+import { levelOut } from "./common-rise.js";
 import { checkFalseAlarmRate, MIN_SEGMENTS } from "./detector.js";
 import { FloorMemory } from "./floor-memory.js";
 import { NoiseProfile } from "./noise-profile.js";
 import { ScanBatch } from "./scan-batch.js";
 import { findFloor } from "./scan-floor.js";
-import { fromDb } from "./statistics.js";
+import { fromDb, meanOf } from "./statistics.js";
 
 export interface ScannerOptions extends CaptureShape {
   /** The chance that 50 ms of noise in a channel gives an interval. */
@@ -46,7 +47,6 @@ export class Scanner {
   private readonly tracks = new Map<number, ChannelTrack>();
   private readonly memories = new Map<string, FloorMemory>();
   private watched: WatchedChannel[] = [];
-  private run: RunStart | undefined;
   private rowsDone = 0;
   private finished: BusyInterval[] = [];
   private powers = new Float64Array(0);
@@ -68,12 +68,19 @@ export class Scanner {
   /** Starts a run: the first, or one after a retune or a gap. Channels outside the capture are passed over. */
   begin(run: RunStart): void {
     this.endRun();
-    this.run = run;
     this.rowsDone = 0;
     const channels = this.batch.restart(run.channelCentresHz.map((centreHz) => centreHz - run.tunedHz));
     this.watched = channels.flatMap((bins, index) =>
       bins === undefined ? [] : [this.watch(run.tunedHz, run.channelCentresHz[index]!, bins)],
     );
+    const { size, hop } = this.batch.spectrometer;
+    const { timeS, firstSample } = run;
+    const segments = {
+      sampleRateHz: this.options.sampleRateHz,
+      segmentSamples: hop,
+      leadSamples: (size - hop) / 2,
+    };
+    for (const { track } of this.watched) track.begin({ timeS, firstSample, ...segments });
   }
 
   push(samples: Int8Array | Float32Array): void {
@@ -132,37 +139,25 @@ export class Scanner {
   private judgeBatch(): void {
     const { batch, profile } = this;
     const { rowCount, size } = batch.spectrometer;
-    if (this.run === undefined || rowCount < (this.rowsDone === 0 ? MIN_SEGMENTS : 1)) return;
+    if (this.watched.length === 0 || rowCount < (this.rowsDone === 0 ? MIN_SEGMENTS : 1)) return;
     batch.endSlice();
     const quiet = batch.quietSpectrum();
     profile.measure(quiet.spectrum, quiet.segmentCount);
     const background = profile.background()?.level ?? 0;
+    const rises = batch.risesOver(quiet);
     const dc = batch.dcOffset();
-    const place = this.placement(this.run);
     const { powers, sums, marks } = this.scratch(rowCount);
 
     for (const { bins, track, memory } of this.watched) {
       const evidence = { ceiling: profile.ceiling(bins), likelyNoise: profile.likelyNoise(bins), background };
       const binCount = batch.readChannel(bins, dc, evidence.likelyNoise, powers);
       const floor = memory.settle(findFloor(powers, binCount), evidence);
+      levelOut(powers, rises, meanOf(quiet.spectrum, bins.first, bins.end) / floor.level);
       markBusy(powers, binCount, floor, this.rule, marks, sums);
-      track.add(powers, marks, floor, widthOf(bins) / size, place);
+      track.add(powers, marks, floor, widthOf(bins) / size);
     }
     this.rowsDone += rowCount;
     batch.clear();
-  }
-
-  /** A segment stands for the samples around its middle. */
-  private placement(run: RunStart): Placement {
-    const { size, hop } = this.batch.spectrometer;
-    const { sampleRateHz } = this.options;
-    const offset = (size - hop) / 2 + this.rowsDone * hop;
-    return {
-      startS: run.timeS + offset / sampleRateHz,
-      startSample: run.firstSample + offset,
-      segmentS: hop / sampleRateHz,
-      segmentSamples: hop,
-    };
   }
 
   private scratch(length: number): { powers: Float64Array; sums: Float64Array; marks: Uint8Array } {

@@ -24,7 +24,8 @@ export function readSamples(path) {
 
 /**
  * Truth from the power of 256-sample blocks, without the DC offset. The floor is their 5th percentile;
- * `loud` blocks are 6 dB over it, and `quiet` is the longest run within 3 dB of it.
+ * `loud` blocks are 6 dB over it, and `quiet` is the longest run within 3 dB of it, less two blocks at
+ * each end, where the next burst's ramp lies.
  */
 export function truthOf(samples) {
   const [dcI, dcQ] = [0, 1].map(
@@ -46,7 +47,7 @@ export function truthOf(samples) {
     else if (run.push(block) > quiet.length) quiet = run;
   }
   const burstPower = loud.reduce((sum, block) => sum + powers[block] - floor, 0) / loud.length;
-  return { floor, burstPower, loud, quiet };
+  return { floor, burstPower, loud, quiet: quiet.slice(2, -2), wholeQuiet: quiet };
 }
 
 /** The samples with white noise added until the mean power of the bursts equals that of all the noise. */

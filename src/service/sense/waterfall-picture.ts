@@ -13,6 +13,8 @@ export interface WaterfallGrid {
   readonly durationS: number;
 }
 
+/** A busy cell lies inside an interval or on its side, which sets it off from the next channel's. */
+export const BUSY = { inside: 1, side: 2 } as const;
 export const MARGIN = { left: 96, top: 56, right: 100, bottom: 16 } as const;
 export const MARK: Colour = [255, 64, 96];
 const PAPER: Colour = [255, 255, 255];
@@ -29,9 +31,8 @@ const SHADES: readonly Colour[] = [
 const MOST_HEIGHT = 768;
 const RANGE_DB = { least: 15, most: 50 };
 const TICK = 5;
-const MARK_WIDTH = 2;
 
-/** A PNG: frequency across, time downwards, and a frame around whatever was busy. */
+/** A PNG: frequency across, time downwards, and a frame around each busy interval. */
 export function drawWaterfall(grid: WaterfallGrid): Uint8Array {
   const { columnCount: width, rowCount } = grid;
   const rowHeight = Math.floor(MOST_HEIGHT / rowCount);
@@ -43,14 +44,12 @@ export function drawWaterfall(grid: WaterfallGrid): Uint8Array {
   const floorDb = levelAt(0.2);
   const rangeDb = Math.min(RANGE_DB.most, Math.max(RANGE_DB.least, levelAt(0.9995) - floorDb));
   const cellAt = (x: number, y: number): number => Math.floor(y / rowHeight) * width + x;
-  const isBusy = (x: number, y: number): boolean =>
-    x >= 0 && x < width && y >= 0 && y < height && grid.busy[cellAt(x, y)] === 1;
+  const isFree = (x: number, y: number): boolean => y < 0 || y >= height || grid.busy[cellAt(x, y)] === 0;
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
       const power = grid.powers[cellAt(x, y)]!;
       const isFrame =
-        isBusy(x, y) &&
-        !(isBusy(x - MARK_WIDTH, y) && isBusy(x + MARK_WIDTH, y) && isBusy(x, y - 1) && isBusy(x, y + 1));
+        grid.busy[cellAt(x, y)] === BUSY.side || (!isFree(x, y) && (isFree(x, y - 1) || isFree(x, y + 1)));
       const colour = isFrame
         ? MARK
         : Number.isNaN(power)

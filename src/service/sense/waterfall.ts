@@ -2,7 +2,7 @@ import type { BusyInterval } from "../../sensing/channel-track.js";
 import type { Capture, CaptureBlock, Report } from "./capture.js";
 import type { OutputFile } from "./output-file.js";
 import { type SpectrumSlice, SpectrumTap } from "./spectrum-tap.js";
-import { drawWaterfall } from "./waterfall-picture.js";
+import { BUSY, drawWaterfall } from "./waterfall-picture.js";
 
 const COLUMNS = 1024;
 const MOST_ROWS = 768;
@@ -50,7 +50,8 @@ export class Waterfall implements Report {
       const first = Math.min(COLUMNS - 1, this.#columnAt(frequencyHz - widthHz / 2));
       const end = Math.max(first + 1, this.#columnAt(frequencyHz + widthHz / 2));
       for (let row = this.#rowAt(startS); row <= lastRow; row++) {
-        this.#busy.fill(1, row * COLUMNS + first, row * COLUMNS + end);
+        this.#busy.fill(BUSY.inside, row * COLUMNS + first, row * COLUMNS + end);
+        this.#busy[row * COLUMNS + first] = this.#busy[row * COLUMNS + end - 1] = BUSY.side;
       }
     }
   }

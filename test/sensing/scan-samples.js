@@ -1,0 +1,27 @@
+// Plain JavaScript on the built library, so that the benchmarks can use it too.
+import { Scanner } from "../../dist/sensing/scanner.js";
+import { readRequest } from "../../dist/service/sense/request.js";
+
+/** The intervals that `sassd sense` finds in these samples, without the cost of a process. */
+export function scanSamples(
+  samples,
+  sampleRateHz,
+  { offsetsHz = [0], widthHz = sampleRateHz, ...changes } = {},
+) {
+  const defaults = readRequest("-", {});
+  const scanner = new Scanner({
+    sampleRateHz,
+    usableBandwidthHz: 0.85 * sampleRateHz,
+    channelWidthHz: widthHz,
+    falseAlarmRate: defaults["false-alarm-rate"],
+    leastSnrDb: defaults["min-snr"],
+    mergeGapMs: defaults["merge-gap"],
+    lookAheadS: 5,
+    ...changes,
+  });
+  scanner.begin({ tunedHz: 0, channelCentresHz: offsetsHz, timeS: 0, firstSample: 0 });
+  scanner.push(samples);
+  scanner.endRun();
+  scanner.close();
+  return scanner.takeIntervals();
+}
