@@ -8,6 +8,7 @@ import { keyingMs, payloadCapacityBytes, slotBudget } from "../station/slot-budg
 import { channelBand, tuningsHz } from "../station/tuning.js";
 import type { Settings } from "./config/settings.js";
 import { deploymentOf } from "./deployment.js";
+import { counted } from "./wording.js";
 
 const MOST_LISTED_SLOTS = 64;
 
@@ -29,6 +30,10 @@ export function describeSettings(settings: Settings): string {
         ? [describeBaseStation(deployment, settings), describeAirtime(deployment)]
         : [describeReceiver(deployment)],
     ),
+    [
+      ...settings.warnings.map((warning) => `Warning: ${warning}`),
+      "The settings are valid. No device was opened.",
+    ],
   ];
   return sections.map((lines) => lines.join("\n")).join("\n\n");
 }
@@ -47,7 +52,12 @@ function describePlan(
     const permitted =
       isPermitted(channelBand(plan, channel), bands) &&
       isPermitted({ lowHz: tunedHz, highHz: tunedHz }, bands);
-    const note = permitted ? "" : "; outside the permitted bands, so silent";
+    const isVisited = sequence.some((logical) => physicalChannel(logical, plan.centresHz.length) === channel);
+    const note = !isVisited
+      ? "; left out by --fit downsize"
+      : permitted
+        ? ""
+        : "; outside the permitted bands, so silent";
     return row(
       `channel ${channel}`,
       `${formatHz(plan.centresHz[channel]!).padEnd(14)}tuned at ${formatHz(tunedHz)}${note}`,
@@ -55,7 +65,7 @@ function describePlan(
   });
   const more = sequence.length > MOST_LISTED_SLOTS ? " ..." : "";
   return [
-    `Plan: ${plan.centresHz.length} channels of ${formatHz(plan.widthHz)}, network ${networkId}`,
+    `Plan: ${counted(plan.centresHz.length, "channel")} of ${formatHz(plan.widthHz)}, network ${networkId}`,
     row("frame", `${sequence.length} slots of ${ms(plan.slotMs)}`),
     row("sequence", sequence.slice(0, MOST_LISTED_SLOTS).join(" ") + more),
     ...channels,
@@ -82,7 +92,10 @@ function describeBaseStation(deployment: Deployment, settings: Settings): string
       "payload",
       `${capacityBytes} bytes a slot, ${((8 * capacityBytes) / plan.slotMs).toFixed(1)} kbit/s if every slot is used`,
     ),
-    row("transmitter", transmits ? "on" : "off: --transmit is not given"),
+    row(
+      "transmitter",
+      transmits ? (profile.kind === "mock" ? "on the mock air only" : "ON") : "off; --transmit turns it on",
+    ),
   ];
 }
 

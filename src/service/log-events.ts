@@ -1,5 +1,6 @@
 import type { SlotEvent, StationEvent } from "../station/events.js";
 import type { Log } from "./log.js";
+import { counted, duration } from "./wording.js";
 
 type Level = "debug" | "info" | "warn" | "error";
 
@@ -27,7 +28,8 @@ export function describeEvent(event: StationEvent): { level: Level; sentence: st
     case "radio-recovered":
       return at("info", `The radio is back after ${(event.outageMs / 1e3).toFixed(1)} s.`);
     case "file-progress": {
-      const left = event.remainingS === undefined ? "" : `, about ${Math.ceil(event.remainingS)} s left`;
+      const left =
+        event.remainingS === undefined ? "" : `, about ${duration(Math.ceil(event.remainingS))} left`;
       return at(
         "info",
         `${event.name}: ${Math.floor(event.fraction * 100)} % of ${event.sizeBytes} bytes${left}.`,
@@ -49,8 +51,4 @@ function describeSlot({ slot, channel, outcome, limit, cause, delivery }: SlotEv
   const place = channel === undefined ? "all channels" : `channel ${channel}`;
   const detail = delivery === undefined ? (limit ?? cause) : `SNR ${delivery.snrDb.toFixed(1)} dB`;
   return `Slot ${slot}, ${place}: ${outcome}${detail === undefined ? "" : ` (${detail})`}.`;
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -3,11 +3,13 @@ import { join, resolve } from "node:path";
 import { Command } from "commander";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { DEFAULT_FILE_LIMITS } from "../../src/payload/files/limits.js";
 import { packagePath } from "../../src/runtime/package-path.js";
+import { describeSettings } from "../../src/service/check.js";
 import { addSettingOptions } from "../../src/service/config/flags.js";
 import { OPTION_GROUPS, OPTIONS } from "../../src/service/config/options.js";
 import { loadSettings } from "../../src/service/config/settings.js";
-import { scratchFolder } from "../support/environment.js";
+import { sassd, scratchFolder } from "../support/environment.js";
 
 function load(role, args) {
   let settings;
@@ -107,6 +109,8 @@ describe("a file gives the same settings however it was saved", () => {
     ["as UTF-16 without a mark", utf16(text)],
     ["with a Latin-1 comment", Buffer.from(text, "latin1")],
     ["in capitals and snake case", text.toUpperCase().replace("-", "_")],
+    ["with hard spaces from a web page", text.replaceAll(" ", "\u00a0")],
+    ["with full-width letters", text.replace("hackrf", "ｈａｃｋｒｆ")],
     ["with TOML's own numbers", text.replace('"915M"', "915_000_000").replace("16", '"16 dB"')],
   ])("%s", (_, content) => {
     expect(load("check", saved(content))).toEqual(load("check", saved(text)));
@@ -157,6 +161,13 @@ test.each([
   ["bs --record --transmit", "The path is missing"],
   ["bs --transmit=false", "--no-transmit"],
   ["bs bench.toml", "Did you mean --config bench.toml?"],
+  ["rx --channels 914:916:250", "Did you mean 914M:916M:250k?"],
+  ["rx --channels 914,916", "Did you mean 914M,916M or 914.916M?"],
+  ["rx -f 915M", "Did you mean --channels?"],
+  ["rx --radio hackrf --sample-rate 30M", "Use 2 MHz to 20 MHz."],
+  ["rx --radio rtlsdr --sample-rate 500k", "cannot sample at 500 kHz"],
+  ["rx --output-dir package.json", "is a file, not a folder"],
+  ["off --slot 1s", "belongs to sassd bs"],
   ["rx --transmit", "belongs to sassd bs"],
   ["rx --udp-out 0", "port 0"],
   ["rx --config absent.toml", "absent.toml: There is no such file."],
@@ -170,6 +181,28 @@ test("a flag that does nothing on this radio gets a warning", () => {
     expect.stringContaining("--lna-gain"),
   ]);
   expect(load("rx", ["--radio", "rtlsdr", "--gain", "20"]).warnings).toEqual([]);
+});
+
+test("an empty file gets a warning", () => {
+  expect(load("rx", saved("")).warnings).toEqual([expect.stringContaining("has no settings")]);
+});
+
+test("a hard space inside quotes stays", () => {
+  expect(load("rx", saved('output-dir\u00a0= "/a\u00a0b"')).receiver.outputDir).toBe("/a\u00a0b");
+});
+
+test("a receiver's default limits on files are the library's", () => {
+  expect(DEFAULT_FILE_LIMITS).toMatchObject(load("rx", []).receiver.fileLimits);
+});
+
+test("off passes over mistakes in a file only if it can tell the radio", () => {
+  expect(load("off", saved('slott = 1\nradio = "hackrf:ab"')).address).toEqual({
+    kind: "hackrf",
+    serial: "ab",
+  });
+  expect(mistakes("off", saved('radoi = "hackrf"'))).toEqual([
+    expect.stringContaining("Did you mean radio?"),
+  ]);
 });
 
 test.each([
@@ -202,9 +235,39 @@ test("any file gives settings or a usage error without control characters", () =
   fc.assert(property, { seed: 1, numRuns: 300 });
 });
 
-test.each(readdirSync(packagePath("config")))("the example %s loads, and does not transmit", (name) => {
-  const settings = load("check", ["--config", packagePath(`config/${name}`)]);
-  expect(settings).toMatchObject({ channelsAreExplicit: true, baseStation: { transmit: false } });
+test.each(readdirSync(packagePath("config")))(
+  "the example %s passes sassd check, and does not transmit",
+  (name) => {
+    const args = ["--config", packagePath(`config/${name}`)];
+    expect(load("check", args)).toMatchObject({
+      channelsAreExplicit: true,
+      baseStation: { transmit: false },
+    });
+    expect(sassd(["check", ...args])).toMatchObject({
+      status: 0,
+      stderr: "",
+      stdout: expect.stringContaining("are valid"),
+    });
+    if (name !== "mock.toml")
+      expect(describeSettings(load("check", [...args, "--radio", "rtlsdr"]))).toContain("Receiver: rtlsdr");
+  },
+);
+
+test("check shows where a limit binds, and what is left out", () => {
+  const line =
+    "--channels 914M:915.5M:250k --fit downsize --permitted-band 914.25M:917M --duty-cycle 1% --radio hackrf --gain 3";
+  const report = describeSettings(load("check", line.split(" ")));
+  expect(report).toMatch(/channel 0 .*outside the permitted bands/);
+  expect(report).toMatch(/channel 5 .*left out/);
+  expect(report).toMatch(/duty cycle .*the limit is 1 % of 3600 s, so some slots stay silent/);
+  expect(report).toMatch(/transmitter +off/);
+  expect(report).toContain("Warning: --gain does nothing on a HackRF");
+});
+
+test.each(["configuration", "systemd"])("the TOML in docs/%s.md is valid", (page) => {
+  const blocks = [...readFileSync(packagePath(`docs/${page}.md`), "utf8").matchAll(/^```toml\n(.*?)^```/gms)];
+  expect(blocks).not.toEqual([]);
+  for (const [, toml] of blocks) expect(describeSettings(load("check", saved(toml)))).toContain("are valid");
 });
 
 test("the reference lists every option, in its group and with its default", () => {

@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import type { RadioAddress } from "../../radio/settings.js";
-import { quoted, refuse, suggestion } from "./mistakes.js";
+import { canonicalName, quoted, refuse, suggestion } from "./mistakes.js";
 
 export interface NetworkAddress {
   readonly host: string;
@@ -35,7 +35,7 @@ export function parseRadioAddress(text: string): RadioAddress {
   const [name = "", ...rest] = text.split(":");
   const device = rest.join(":").trim();
   if (/\p{Cc}/u.test(device)) refuse(`${quoted(text)} has a control character in it.`);
-  switch (name.toLowerCase().replace(/[-_\s]/g, "")) {
+  switch (canonicalName(name).replaceAll("-", "")) {
     case "mock":
       if (device !== "") refuse(`${quoted(text)}: the mock has no serial number. Write mock.`);
       return { kind: "mock" };

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import { SassError } from "../../runtime/errors.js";
-import { canonicalName, nearest, quoted, refuse } from "./mistakes.js";
+import { canonicalName, likelyOption, quoted, refuse } from "./mistakes.js";
 import { type CommandRole, type Entry, type OptionName, optionNamesOf, OPTIONS } from "./options.js";
 import { readLines } from "./text-file.js";
 import { statementsOf } from "./toml-statements.js";
@@ -14,6 +14,7 @@ export function readConfigFile(role: CommandRole, path: string): { entries: Entr
   const mistakes: string[] = [];
   const firstLines = new Map<OptionName, number>();
   let statementCount = 0;
+  if (path === "") return { entries, mistakes: ["--config: The path is empty."] };
   try {
     for (const { line, table, mistake } of statementsOf(readLines(path))) {
       if (++statementCount > MOST_STATEMENTS)
@@ -54,7 +55,7 @@ function optionNamed(key: string): OptionName | undefined {
 }
 
 function unknownKey(key: string): string {
-  const likely = nearest(key, Object.keys(OPTIONS));
+  const likely = likelyOption(key, Object.keys(OPTIONS));
   const advice =
     likely === undefined ? "The keys are the options of sassd check --help." : `Did you mean ${likely}?`;
   return `Unknown key ${quoted(key)}. ${advice}`;

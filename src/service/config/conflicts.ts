@@ -1,3 +1,4 @@
+import { SAMPLE_RATES_HZ } from "../../radio/profile.js";
 import { formatHz } from "../../runtime/units.js";
 import type { Entry, OptionName, OptionValues } from "./options.js";
 
@@ -13,6 +14,12 @@ export function* conflictsIn(values: Partial<OptionValues>, given: Given): Itera
 
   if (values.transmit && isHardware && !given.has("channels")) {
     yield `${at("transmit")}: Real hardware never transmits on the default plan. Name the channels that you may use, with --channels.`;
+  }
+  const rateHz = values["sample-rate"];
+  const rates = SAMPLE_RATES_HZ[values.radio?.kind === "hackrf" ? "hackrf" : "rtlsdr"];
+  if (isHardware && rateHz !== undefined && !rates.some(([low, high]) => rateHz >= low && rateHz <= high)) {
+    const allowed = rates.map((range) => range.map(formatHz).join(" to ")).join(", or ");
+    yield `${at("sample-rate")}: This radio cannot sample at ${formatHz(rateHz)}. Use ${allowed}.`;
   }
   const widthHz = values["channel-width"];
   const { channels } = values;

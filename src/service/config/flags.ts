@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { canonicalName, nearest, quoted } from "./mistakes.js";
+import { canonicalName, likelyOption, quoted } from "./mistakes.js";
 import {
   type CommandRole,
   type Entry,
@@ -70,7 +70,7 @@ function unknownFlag(word: string, role: CommandRole): string {
     return `${flag}: A switch takes no value. Write ${flag} or --no-${name}.`;
   }
   const negation = name.startsWith("no-") ? "no-" : "";
-  const likely = nearest(name.slice(negation.length), ownNames);
+  const likely = likelyOption(name.slice(negation.length), ownNames);
   const meant = likely === undefined ? flag : `--${negation}${likely}`;
   return `${flag}: Unknown option. ${meant === flag ? `See sassd ${role} --help.` : `Did you mean ${meant}?`}`;
 }

@@ -15,9 +15,26 @@ export function refuse(message: string): never {
 /** The one spelling of a name: `Lna_Gain`, `lna gain` and `LNA-GAIN` are all `lna-gain`. */
 export function canonicalName(name: string): string {
   return name
+    .normalize("NFKC")
     .trim()
     .toLowerCase()
     .replace(/[_\s]+/g, "-");
+}
+
+/** What users of other SDR tools call our options. */
+const OTHER_TOOLS_NAMES: Readonly<Record<string, readonly string[]>> = {
+  channels: ["f", "freq", "frequency", "frequencies"],
+  radio: ["d", "device", "serial"],
+  "sample-rate": ["s", "rate"],
+  gain: ["g"],
+  ppm: ["p"],
+  "log-level": ["v", "verbose"],
+};
+
+/** The option that an unknown flag or key most likely means. */
+export function likelyOption(word: string, names: readonly string[]): string | undefined {
+  const written = canonicalName(word);
+  return names.find((name) => OTHER_TOOLS_NAMES[name]?.includes(written)) ?? nearest(word, names);
 }
 
 /** The candidate that a misspelt word most likely means, if any is near. */

@@ -1,7 +1,7 @@
 import { SassError } from "../../runtime/errors.js";
 import { printable } from "../../runtime/printable.js";
 import { readConfigFile } from "./config-file.js";
-import { conflictsIn, type Given } from "./conflicts.js";
+import { conflictsIn, type Given, idleFlagsIn } from "./conflicts.js";
 import { type Flags, readFlags } from "./flags.js";
 import { refuse } from "./mistakes.js";
 import { type CommandRole, type Entry, type OptionName, OPTIONS } from "./options.js";
@@ -15,7 +15,10 @@ const MOST_MISTAKES_SHOWN = 50;
 const ALSO_OVERRIDES: Partial<Record<OptionName, OptionName>> = { sync: "strategy", strategy: "sync" };
 
 /** Every option's value: flags over the file over defaults. Throws one usage error with all the mistakes. */
-export function resolveOptions(role: CommandRole, flags: Flags): { values: OptionValues; given: Given } {
+export function resolveOptions(
+  role: CommandRole,
+  flags: Flags,
+): { values: OptionValues; given: Given; warnings: string[] } {
   const file =
     typeof flags.config === "string" ? readConfigFile(role, flags.config) : { entries: [], mistakes: [] };
   const commandLine = readFlags(role, flags);
@@ -40,7 +43,12 @@ export function resolveOptions(role: CommandRole, flags: Flags): { values: Optio
   const values = parsed as Partial<OptionValues>;
   mistakes.push(...applyChannelWidth(values, given), ...conflictsIn(values, given));
   if (mistakes.length > 0) refuse(report(mistakes));
-  return { values: values as OptionValues, given };
+  const warnings = [...idleFlagsIn(values as OptionValues, given)];
+  // A failed copy leaves an empty file, and the defaults would then run the mock in place of the radio.
+  if (typeof flags.config === "string" && file.entries.length === 0) {
+    warnings.push(`${printable(flags.config)} has no settings for sassd ${role}.`);
+  }
+  return { values: values as OptionValues, given, warnings };
 }
 
 function winningEntries(entries: readonly Entry[]): Given {

@@ -4,7 +4,14 @@ import { readPrimaryUser } from "./primary-user.js";
 import { parseBand, parseBytes, parseDurationMs, parseSampleRateHz } from "./quantities.js";
 import * as readers from "./readers.js";
 import { between, choice, numberIn, orOff, type Reader } from "./values.js";
-import { readExistingFile, readPath, readPercentage, readProbability, readSwitch } from "./values.js";
+import {
+  readExistingFile,
+  readFolderPath,
+  readPath,
+  readPercentage,
+  readProbability,
+  readSwitch,
+} from "./values.js";
 
 export type CommandRole = "bs" | "rx" | "check" | "off";
 
@@ -181,21 +188,26 @@ const LIMITS = {
 const RECEIVER = {
   sync: oneOf("how to find the base station", "adaptive", "paper"),
   strategy: path("a JavaScript module with a strategy of your own, in place of sync", readExistingFile),
-  "output-dir": path("save broadcast files in this folder"),
+  "output-dir": path("save broadcast files in this folder", readFolderPath),
   "udp-out": {
     value: "<ADDRESS>",
     help: "send received datagrams to [HOST:]PORT",
     read: readers.readDestination,
   },
   "verify-key": path("accept only bursts signed for this public key", readExistingFile),
-  "max-file-size": size("ignore files larger than this", "64MiB", "1B", "1TB"),
+  "max-file-size": size("ignore files larger than this", "1GiB", "1B", "1GiB"),
   "max-files": {
     value: "<COUNT>",
     help: "most files under way at once",
-    default: "8",
+    default: "256",
     read: numberIn({ lowest: 1, highest: 1024, step: 1 }),
   },
-  "max-disk-use": size("most that the output folder may hold", "1GiB", "1B", "100TB"),
+  "max-disk-use": size(
+    "most disk space for files under way and those saved since the start",
+    "4GiB",
+    "1B",
+    "100TB",
+  ),
 } as const satisfies Group;
 
 /** The table behind flags, `--help`, the keys of a file and their validation. */

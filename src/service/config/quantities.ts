@@ -116,6 +116,13 @@ export interface Channels {
 /** `LOW:HIGH:WIDTH` gives as many whole channels as fit; a list of centres keeps its order and takes `widthHz`. */
 export function parseChannels(text: string, widthHz: number = DEFAULT_CHANNEL_WIDTH_HZ): Channels {
   const plain = plainText(text);
+  const [, low, high, width] = /^(\d{1,4}(?:\.\d+)?):(\d{1,4}(?:\.\d+)?):(\d{3})k?$/i.exec(plain) ?? [];
+  if (width !== undefined) refuse(`${quoted(text)} lacks units. Did you mean ${low}M:${high}M:${width}k?`);
+  if (/^\d{2,4},[1-9]\d\d$/.test(plain)) {
+    refuse(
+      `${quoted(text)} has no unit. Did you mean ${plain.replace(",", "M,")}M or ${plain.replace(",", ".")}M?`,
+    );
+  }
   if (plain.includes(":")) return channelsInRange(plain, widthHz);
   if (/^[\d.]+\s*[a-z]*\s*(-|–|\.\.|to)\s*\d/i.test(plain) && !/\de-\d/i.test(plain)) {
     refuse(`${quoted(text)} looks like a range. Write LOW:HIGH:WIDTH, like 914M:916M:250k.`);

@@ -5,7 +5,6 @@ import type { TransmitLimits } from "../../station/limits.js";
 import type { TuningMode } from "../../station/tuning.js";
 import type { LogOptions } from "../log.js";
 import type { NetworkAddress } from "./addresses.js";
-import { idleFlagsIn } from "./conflicts.js";
 import type { Flags } from "./flags.js";
 import { resolveOptions } from "./option-values.js";
 import type { CommandRole, OptionValues } from "./options.js";
@@ -55,13 +54,13 @@ export interface Settings {
   readonly mock: { readonly airPath?: string; readonly primaryUsers: readonly PrimaryUserSetting[] };
   readonly baseStation: BaseStationSettings;
   readonly receiver: ReceiverSettings;
-  /** To be logged: flags that do nothing on this radio. */
+  /** To be logged: flags that do nothing on this radio, or a file without settings. */
   readonly warnings: readonly string[];
 }
 
 /** Flags over the `--config` file over defaults. Throws one usage error that lists every mistake. */
 export function loadSettings(role: CommandRole, flags: Flags): Settings {
-  const { values, given } = resolveOptions(role, flags);
+  const { values, given, warnings } = resolveOptions(role, flags);
   return {
     address: values.radio,
     radio: radioSettings(values),
@@ -79,7 +78,7 @@ export function loadSettings(role: CommandRole, flags: Flags): Settings {
     mock: { airPath: values.air, primaryUsers: values["primary-user"] },
     baseStation: baseStationSettings(values),
     receiver: receiverSettings(values),
-    warnings: [...idleFlagsIn(values, given)],
+    warnings,
   };
 }
 

@@ -18,13 +18,18 @@ export function* statementsOf(lines: readonly string[]): Iterable<Statement> {
   for (let start = 0; start < lines.length;) {
     const first = lines[start] ?? "";
     let end = start + 1;
-    if (OPENS_SEVERAL_LINES.test(first) && tableOf(first) instanceof TomlError) {
+    if (OPENS_SEVERAL_LINES.test(first) && tableOf(withPlainSpaces(first)) instanceof TomlError) {
       while (end < lines.length && !KEY_LINE.test(lines[end] ?? "")) end++;
     }
-    if (!BLANK_OR_COMMENT.test(first))
-      yield statementAt(start + 1, lines.slice(start, end).join("\n").trim());
+    const text = withPlainSpaces(lines.slice(start, end).join("\n")).trim();
+    if (!BLANK_OR_COMMENT.test(first)) yield statementAt(start + 1, text);
     start = end;
   }
+}
+
+/** Text copied from a web page has hard spaces, which nobody can see. Inside quotes they stay. */
+function withPlainSpaces(text: string): string {
+  return text.replace(/("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|\p{Zs}/gu, (_, inQuotes?: string) => inQuotes ?? " ");
 }
 
 function tableOf(text: string): Record<string, unknown> | TomlError {
@@ -39,6 +44,8 @@ function tableOf(text: string): Record<string, unknown> | TomlError {
 function statementAt(line: number, text: string): Statement {
   if (text.startsWith("["))
     return { line, table: {}, mistake: "The file has no sections. Remove this line." };
+  if (text.startsWith("```"))
+    return { line, table: {}, mistake: "This is Markdown's fence. Remove this line." };
   const table = tableOf(text);
   if (!(table instanceof TomlError)) return { line, table };
   for (const repaired of repairsOf(text)) {

@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { canonicalName, quoted, refuse, suggestion } from "./mistakes.js";
@@ -87,6 +87,13 @@ export function readExistingFile(text: string, folder: string): string {
     if ((error as NodeJS.ErrnoException).code !== "EACCES") refuse(`There is no file ${path}.`);
   }
   return isFolder ? refuse(`${path} is a folder, not a file.`) : path;
+}
+
+/** A folder that need not exist yet. */
+export function readFolderPath(text: string, folder: string): string {
+  const path = readPath(text, folder);
+  const isFile = existsSync(path) && !statSync(path).isDirectory();
+  return isFile ? refuse(`${path} is a file, not a folder.`) : path;
 }
 
 /** Lets an option that is off by default be turned off again, over a file. */

@@ -1,3 +1,4 @@
+import { setImmediate as letSlotLoopRun } from "node:timers/promises";
 import { Counter, Gauge, Registry } from "prom-client";
 import type { SlotOutcome } from "../../station/events.js";
 import type { ChannelStatus, Counters, StatusSnapshot } from "./snapshot.js";
@@ -104,9 +105,9 @@ export const METRICS: Readonly<Record<string, Metric>> = {
   ),
 };
 
-/** Prometheus's text format. The counts live in the snapshots, so each scrape fills a new registry. */
-export function renderMetrics(stations: readonly StatusSnapshot[]): Promise<string> {
-  const registry = new Registry();
+/** Prometheus's text format. The counts live in the snapshots, so each scrape makes its metrics anew. */
+export async function renderMetrics(stations: readonly StatusSnapshot[]): Promise<string> {
+  const parts: string[] = [];
   for (const [name, { help, samples }] of Object.entries(METRICS)) {
     const series = stations.flatMap((station) =>
       samples(station)
@@ -114,16 +115,20 @@ export function renderMetrics(stations: readonly StatusSnapshot[]): Promise<stri
         .map(([labels, value]) => ({ labels: { station: station.name, ...labels }, value })),
     );
     if (series[0] === undefined) continue;
+    const registry = new Registry();
     const definition = { name, help, labelNames: Object.keys(series[0].labels), registers: [registry] };
     const metric = name.endsWith("_total") ? new Counter(definition) : new Gauge(definition);
     for (const { labels, value } of series) metric.inc(labels, value);
+    parts.push(await registry.metrics());
+    // On a plan of many channels the whole would take long enough to make a slot late.
+    await letSlotLoopRun();
   }
-  addProcessMetrics(registry);
-  return registry.metrics();
+  return [...parts, await processMetrics()].join("\n");
 }
 
 /** prom-client's default set would add timers to the slot loop's thread, and has names that promtool rejects. */
-function addProcessMetrics(registry: Registry): void {
+function processMetrics(): Promise<string> {
+  const registry = new Registry();
   const registers = [registry];
   const { user, system } = process.cpuUsage();
   new Counter({ name: "process_cpu_seconds_total", help: "CPU time used.", registers }).inc(
@@ -132,4 +137,5 @@ function addProcessMetrics(registry: Registry): void {
   new Gauge({ name: "process_resident_memory_bytes", help: "Resident memory.", registers }).set(
     process.memoryUsage.rss(),
   );
+  return registry.metrics();
 }

@@ -34,7 +34,7 @@ export async function startStatusServer(
   address: NetworkAddress,
   statuses: readonly StationStatus[],
 ): Promise<StatusServer> {
-  const replyFrom = cachedRoutes(statuses);
+  const replyFrom = await cachedRoutes(statuses);
   const server = createServer().setTimeout(IDLE_TIMEOUT_MS);
   server.maxConnections = MOST_CONNECTIONS;
   server.maxRequestsPerSocket = MOST_REQUESTS_A_CONNECTION;
@@ -74,8 +74,12 @@ export async function startStatusServer(
   };
 }
 
-function cachedRoutes(statuses: readonly StationStatus[]): (path: string) => ReturnType<Route> {
+async function cachedRoutes(
+  statuses: readonly StationStatus[],
+): Promise<(path: string) => ReturnType<Route>> {
   const routes = createRoutes();
+  // A route's first run is many times slower than the rest, so it happens before the first slot.
+  for (const route of routes.values()) await route(statuses.map((status) => status.snapshot()));
   const cache = new Map<string, { madeMs: number; reply: ReturnType<Route> }>();
   return (path) => {
     const route = routes.get(path);

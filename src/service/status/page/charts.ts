@@ -22,21 +22,23 @@ export function rateChart({ role, recentSlots, deliveryRate, freeRate }: StatusS
   }
   return html`<div>
     <h3>${role === "bs" ? "Sending" : "Delivery"} rate against 1 − PU</h3>
-    <svg class="chart" viewBox="0 -4 100 108" preserveAspectRatio="none" aria-hidden="true">
-      <path class="rule" d="M0 0h100M0 50h100M0 100h100" />
-      <polyline class="rate" points="${points.deliveryRate.join(" ")}" />
-      <polyline class="free" points="${points.freeRate.join(" ")}" />
-    </svg>
+    <div class="plot">
+      ${axis("100", "50", "0 %")}<svg viewBox="0 -4 100 108" preserveAspectRatio="none" aria-hidden="true">
+        <path class="rule" d="M0 0h100M0 50h100M0 100h100" />
+        <polyline class="rate" points="${points.deliveryRate.join(" ")}" />
+        <polyline class="free" points="${points.freeRate.join(" ")}" />
+      </svg>
+    </div>
     <p class="note">
-      <span class="key rate">rate ${percent(deliveryRate)}</span>
-      <span class="key free">1 − PU ${percent(freeRate)}</span>
-      over ${RATE_WINDOW_SLOTS} slots
+      <span class="key rate">rate: ${percent(deliveryRate)}</span>
+      <span class="key free">1 − PU: ${percent(freeRate)}</span><br />
+      Each over the last ${RATE_WINDOW_SLOTS} slots.
     </p>
   </div>`;
 }
 
-/** A row for each slot of the search, a column for each phase; the darker, the likelier. */
-export function weightChart({ weights, weightHistory }: StatusSnapshot): Html | false {
+/** A row for each slot of the search, a column for each phase; the bolder, the likelier. */
+export function weightChart({ weights, weightHistory, searchSlots }: StatusSnapshot): Html | false {
   const columnCount = weightHistory.at(-1)?.length;
   if (weights === undefined || columnCount === undefined) return false;
   const cells = weightHistory.map((row, rowIndex) =>
@@ -51,16 +53,26 @@ export function weightChart({ weights, weightHistory }: StatusSnapshot): Html | 
   const highest = Math.max(...weights);
   return html`<div>
     <h3>Weights of the ${weights.length} phases</h3>
-    <svg
-      class="chart weights"
-      viewBox="0 0 ${columnCount} ${weightHistory.length}"
-      preserveAspectRatio="none"
-      aria-hidden="true"
-    >
-      ${cells}
-    </svg>
+    <div class="plot">
+      ${axis("slots", "↓", searchSlots === undefined ? "now" : "lock")}<svg
+        class="weights"
+        viewBox="0 0 ${columnCount} ${weightHistory.length}"
+        preserveAspectRatio="none"
+        aria-hidden="true"
+      >
+        ${cells}
+      </svg>
+    </div>
     <p class="note">
-      A row for each slot of the search. Phase ${weights.indexOf(highest)} holds ${percent(highest)}.
+      <span class="lead">Phase ${weights.indexOf(highest)} holds ${percent(highest)}.</span><br />
+      Phases run across; bolder is likelier.
     </p>
+  </div>`;
+}
+
+/** From top to bottom. The charts stretch to any width, which text in them would not bear. */
+function axis(...labels: string[]): Html {
+  return html`<div class="axis" aria-hidden="true">
+    ${labels.map((label) => html`<span>${label}</span>`)}
   </div>`;
 }

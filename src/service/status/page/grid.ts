@@ -1,8 +1,9 @@
 import type { SlotOutcome } from "../../../station/events.js";
 import type { ChannelStatus, RecentSlot, StatusSnapshot } from "../snapshot.js";
+import { tenths } from "./format.js";
 import { type Html, html } from "./html.js";
 
-const COLUMNS = 56;
+const COLUMNS = 55;
 const COLUMN_PX = 16;
 const MOST_ROWS = 64;
 const LABEL_PX = 15;
@@ -25,11 +26,11 @@ const MEANINGS: Readonly<Record<SlotOutcome, string>> = {
   sent: "burst sent",
   delivered: "delivery",
   missed: "nothing heard",
-  busy: "hop onto a primary user",
+  busy: "channel busy",
   limited: "held by a limit",
   silent: "transmitter off",
   late: "late",
-  void: "radio fault",
+  void: "void slot",
 };
 
 /** A large plan shares each row among several channels. */
@@ -57,6 +58,7 @@ export function legend(): Html {
   return html`<ul class="legend">
     ${item(hatched, "primary user sensed")}
     ${outcomes.map((outcome) => item(html`<path class="${outcome}" d="${MARKS[outcome]}" />`, MEANINGS[outcome]))}
+    ${item(html`<path class="energy" d="M-7-3h7v6h-7z" /><path class="threshold" d="M2-7v14" />`, "threshold, 0 dB")}
   </ul>`;
 }
 
@@ -66,12 +68,12 @@ export function grid({ channels, recentSlots }: StatusSnapshot): Html {
   const count = Math.ceil(channels.length / channelsInEach);
   const rows = { count, channelsInEach, heightPx: count <= 20 ? 17 : 10 };
   return html`<div class="grid">
-    <h3>MHz</h3>
-    <h3>Slots, newest on the right</h3>
-    <h3>dB over threshold</h3>
-    ${labels(channels, rows)}
+    <h3><span class="wide">Ch.</span> <span>MHz</span></h3>
+    <h3>Slots<span class="wide">, newest on the right</span></h3>
+    <h3><span>Energy</span> <span class="wide">dB</span></h3>
+    <div class="labels">${labels(channels, rows)}</div>
     <div class="slots">${slots(recentSlots.slice(-COLUMNS), rows)}</div>
-    ${energyBars(channels, rows)}
+    <div class="bars">${energyBars(channels, rows)}</div>
   </div>`;
 }
 
@@ -84,9 +86,10 @@ function labels(channels: readonly ChannelStatus[], rows: Rows): Html {
   const texts = channels.map(
     ({ centreHz }, channel) =>
       channel % every === 0 &&
-      html`<text x="56" y="${middleOf(channel, rows)}">${(centreHz / 1e6).toFixed(3)}</text>`,
+      html`<text class="wide" x="28" y="${middleOf(channel, rows)}">${channel}</text
+        ><text x="88" y="${middleOf(channel, rows)}">${(centreHz / 1e6).toFixed(3)}</text>`,
   );
-  return html`<svg width="60" height="${rows.count * rows.heightPx}">${texts}</svg>`;
+  return html`<svg width="92" height="${rows.count * rows.heightPx}">${texts}</svg>`;
 }
 
 function slots(recent: readonly RecentSlot[], rows: Rows): Html {
@@ -104,12 +107,10 @@ function slots(recent: readonly RecentSlot[], rows: Rows): Html {
     const centre = left + COLUMN_PX / 2;
     for (const busy of busyChannels)
       primaryUsers.push(box(left, middleOf(busy, rows) - rows.heightPx / 2, COLUMN_PX));
-    if (lock)
-      marks.push(
-        html`<path class="lock" d="M${left} 0v${heightPx}" /><text class="lock" x="${left - 3}" y="8"
-            >lock</text
-          >`,
-      );
+    if (lock) {
+      marks.push(html`<path class="lock" d="M${left} 0v${heightPx}" />`);
+      marks.push(html`<text class="lock" x="${left - 3}" y="8">lock</text>`);
+    }
     // A slot without a channel: the receiver heard all at once, or the slot was skipped.
     const middle = channel === undefined ? heightPx / 2 : middleOf(channel, rows);
     if (channel === undefined) marks.push(html`<path class="everywhere" d="M${centre} 0v${heightPx}" />`);
@@ -145,11 +146,11 @@ function energyBars(channels: readonly ChannelStatus[], rows: Rows): Html {
     if (!Number.isFinite(marginDb)) return false;
     const middle = middleOf(first, rows);
     const kind = readings.some(({ busy }) => busy) ? "primary" : "energy";
-    const figure = `${marginDb > 0 ? "+" : ""}${marginDb.toFixed(1)}`;
+    const figure = `${marginDb > 0 ? "+" : ""}${tenths(marginDb)}`;
     return html`<rect class="${kind}" x="4" y="${middle - 4}" width="${lengthOf(marginDb)}" height="8" />
-      <text x="${widthPx + 42}" y="${middle}">${figure}</text>`;
+      <text class="wide" x="${widthPx + 42}" y="${middle}">${figure}</text>`;
   });
-  return html`<svg class="bars" width="${widthPx + 44}" height="${heightPx}">
+  return html`<svg width="${widthPx + 44}" height="${heightPx}">
     ${bars}
     <path class="threshold" d="M${4 + lengthOf(0)} 0v${heightPx}" />
   </svg>`;

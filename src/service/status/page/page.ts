@@ -1,7 +1,8 @@
 import { formatHz } from "../../../runtime/units.js";
+import { duration } from "../../wording.js";
 import type { FileStatus, StationState, StatusSnapshot } from "../snapshot.js";
 import { rateChart, weightChart } from "./charts.js";
-import { duration, measure, percent, size } from "./format.js";
+import { measure, percent, size } from "./format.js";
 import { grid, legend } from "./grid.js";
 import { type Html, html } from "./html.js";
 
@@ -13,6 +14,9 @@ const STATES: Readonly<Record<StationState, string>> = {
   "radio-fault": "Radio fault",
   stalled: "Stalled",
 };
+
+/** A daemon names its station after its role. */
+const TITLES: Readonly<Record<string, string>> = { bs: "base station", rx: "receiver" };
 
 /** The whole page. Its script fetches it again and again, and swaps in the new `main`. */
 export function renderPage(stations: readonly StatusSnapshot[]): string {
@@ -45,16 +49,16 @@ function planLine({ plan }: StatusSnapshot): string {
   const lowHz = Math.min(...plan.centresHz) - plan.widthHz / 2;
   const highHz = Math.max(...plan.centresHz) + plan.widthHz / 2;
   const channels = `${plan.centresHz.length} × ${formatHz(plan.widthHz)}`;
-  return `${channels} between ${formatHz(lowHz)} and ${formatHz(highHz)}, slots of ${plan.slotMs} ms`;
+  return `${channels} between ${formatHz(lowHz)} and ${formatHz(highHz)}, slots of ${plan.slotMs}\u00a0ms`;
 }
 
 function stationCard(station: StatusSnapshot): Html {
-  const { name, role, radio, state, uptimeS, radioFault } = station;
+  const { name, radio, state, uptimeS, radioFault } = station;
   return html`<section aria-label="${name}">
     <header>
-      <h2>${name}</h2>
+      <h2>${TITLES[name] ?? name}</h2>
       <p class="state" data-state="${state}">${STATES[state]}</p>
-      <p class="note">${role === "bs" ? "Base station" : "Receiver"} on ${radio}, up ${duration(uptimeS)}</p>
+      <p class="note">${radio} radio, up ${duration(uptimeS)}</p>
       <dl>
         ${figures(station).map(
           ([label, value]) =>
@@ -91,7 +95,13 @@ function figures({
           ["SNR", measure(lastDelivery?.snrDb, "dB")],
           ["Crystals", measure(lastDelivery?.ppm, "ppm")],
         ];
-  return [["Slots", counters.slots], ...own, ["Late", counters.late], ["Radio faults", counters.radioFaults]];
+  return [
+    ["Slots", counters.slots],
+    ...own,
+    ["Late", counters.late],
+    ["Void", counters.void],
+    ["Radio faults", counters.radioFaults],
+  ];
 }
 
 function received({ role, files, messages }: StatusSnapshot): Html | false {
