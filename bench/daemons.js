@@ -11,7 +11,7 @@ import {
 } from "../test/support/broadcast.js";
 import { usbRig } from "../test/support/usb-rig.js";
 
-const burstCount = Number(process.argv[2] ?? 150);
+const burstCountAfterLock = Number(process.argv[2] ?? 150);
 const recordingPath = process.argv[3];
 
 const CASES = {
@@ -45,7 +45,7 @@ async function measure({ hogCount = 0, slotMs = 200, ...options }) {
   const hogs = Array.from({ length: hogCount }, () => spawn(process.execPath, ["-e", "for (;;);"]));
   try {
     const { baseStation, receiver, emissions, clear, arrived, usage } = await broadcast(rig, {
-      burstCount,
+      burstCountAfterLock,
       recordingPath,
       ...options,
     });

@@ -1,3 +1,4 @@
+import { burstCapacityBytes } from "../modem/burst-format.js";
 import { modulateInt8 } from "../modem/modulator.js";
 import type { Outbox } from "../payload/outbox.js";
 import { physicalChannel } from "../protocol/sequence.js";
@@ -29,6 +30,11 @@ export class BaseStationSlot {
     private readonly context: StationContext,
     private readonly parts: SlotParts,
   ) {}
+
+  /** The first burst made costs more than a slot can spare: a library to load, and memory to touch. */
+  warmUp(): void {
+    this.#modulate(new Uint8Array(burstCapacityBytes(this.parts.budget.longestBurstMs)), 0);
+  }
 
   async run(logicalChannel: number, slotStartMs: number): Promise<SlotReport> {
     const { plan, radio, clock } = this.context;
@@ -83,12 +89,14 @@ export class BaseStationSlot {
       fromMs = Math.min(fromMs, block.startMs);
       newestMs = blockEndMs(block, radio.profile.sampleRateHz);
     } while (clock.nowMs() < untilMs);
-    const { intact } = await radio.stopListening();
+    // The verdict is worked out while the radio stops.
+    const stopping = radio.stopListening();
+    const { busy, reason, energyDb, thresholdDb } = detector.end(clock.nowMs())[0]!;
+    const { intact } = await stopping;
 
     const fresh = newestMs >= untilMs - radio.profile.latencyMs - STALENESS_MS;
     if (!intact || !unbroken) return "overrun";
     if (!fresh || newestMs - fromMs < MIN_SENSING_MS) return "no-fresh-samples";
-    const { busy, reason, energyDb, thresholdDb } = detector.end(clock.nowMs())[0]!;
     if (reason === "energy") recorder?.annotate("primary user", channel, fromMs, newestMs);
     return { channel, busy, energyDb, thresholdDb };
   }

@@ -97,6 +97,7 @@ export class BaseStation {
       writer: this.#writer,
       transmitter: new Transmitter(context, transmit, limits),
     });
+    slotRunner.warmUp();
 
     // Every deadline hangs on this one instant, so neither a late slot nor a radio fault moves the clock.
     const firstSlotMs = clock.nowMs() - Math.min(this.#budget.listenAtMs, 0);

@@ -21,30 +21,31 @@ export function radiosFor(receiverModel) {
 }
 
 /** Our own manual, as often as it takes. The numbers make each line unique. */
-function textLines(byteCount) {
+function appendText(lines, byteCount) {
   const source = readFileSync(packagePath("docs/protocol.md"), "utf8").split("\n");
-  const lines = [];
-  for (let bytes = 0; bytes < byteCount; bytes += Buffer.byteLength(lines.at(-1)) + 1) {
+  let text = "";
+  while (text.length < byteCount) {
     lines.push(`${lines.length} ${source[lines.length % source.length]}`);
+    text += `${lines.at(-1)}\n`;
   }
-  return lines;
+  return text;
 }
 
-/** Runs until the base station has sent about `burstCount` full bursts and ended by itself. */
-export async function broadcast(
-  rig,
-  { receiverModel, burstCount, recordingPath, flags = "", bytesABurst = 700 },
-) {
+/** Pipes some text in at the start and the rest after the lock, and waits for the base station to end. */
+export async function broadcast(rig, options) {
+  const { receiverModel, burstCountAfterLock, recordingPath, flags = "", bytesABurst = 800 } = options;
   rig.air.addPrimaryUser({ centreHz: centreOf(STEADY_CHANNEL), snrDb: 10 });
   const replay =
     recordingPath &&
     (await rig.air.addReplay({ path: recordingPath, centreHz: centreOf(REPLAY_CHANNEL), loop: true }));
-  const lines = textLines(burstCount * bytesABurst);
   const receiver = rig.daemon(`rx --radio ${receiverModel}:b2 ${CHANNELS} ${flags}`.trim());
   await until(() => receiver.of("slot").length > 0, 60_000);
   await sleep(Math.random() * 200);
   const baseStation = rig.daemon(`${BASE_STATION} ${flags}`.trim());
-  baseStation.child.stdin.end(lines.map((line) => `${line}\n`).join(""));
+  const lines = [];
+  baseStation.child.stdin.write(appendText(lines, 3 * bytesABurst));
+  await until(() => receiver.of("lock").length > 0, 60_000);
+  baseStation.child.stdin.end(appendText(lines, burstCountAfterLock * bytesABurst));
 
   const usage = {};
   const watching = setInterval(() => {

@@ -8,6 +8,8 @@ import { UsbBus } from "../../dist/radio/usb-mock/bus.js";
 import { systemClock } from "../../dist/runtime/clock.js";
 import { packagePath } from "../../dist/runtime/package-path.js";
 
+const SASSD = packagePath("bin/sassd.js");
+
 export const sleep = (durationMs) => systemClock.sleepUntil(systemClock.nowMs() + durationMs);
 
 /** Resolves once `condition()` holds, and fails if it does not in time. */
@@ -49,7 +51,7 @@ export function usbRig({ devices }) {
 
   /** Starts `sassd` with a debug log, whose records `of` gives by event, or slots by outcome. */
   function daemon(commandLine, options) {
-    const args = [packagePath("bin/sassd.js"), ...commandLine.split(" "), "--log-level", "debug"];
+    const args = [SASSD, ...commandLine.split(" "), "--log-level", "debug"];
     const program = start(process.execPath, args, options);
     const records = [];
     let rest = "";
@@ -75,6 +77,7 @@ export function usbRig({ devices }) {
     devices: devices.map((spec) => bus.add(spec)),
     start,
     daemon,
+    sassd: (commandLine) => start(process.execPath, [SASSD, ...commandLine.split(" ")]).ended,
     run: (command, args = [], options = {}) => start(command, args, options).ended,
     async close() {
       for (const { child } of programs) child.kill("SIGKILL");

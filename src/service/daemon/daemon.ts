@@ -1,5 +1,6 @@
 import { EXIT_STATUS, messageOf, SassError } from "../../runtime/errors.js";
 import { hardExit } from "../../runtime/hard-exit.js";
+import { buildNative } from "../../runtime/native-build.js";
 import type { StationEvent } from "../../station/events.js";
 import { assertFeasible, type Role } from "../../station/feasibility.js";
 import type { StationOptions } from "../../station/station.js";
@@ -10,6 +11,7 @@ import { createLog, type Log, logStationEvent } from "../log.js";
 import { StationStatus } from "../status/station-status.js";
 import { SystemdNotifier } from "../systemd.js";
 import { addPrimaryUsers } from "./primary-users.js";
+import { raisePriority } from "./priority.js";
 
 /** A signal must end the process within a second, even if a library is slow to close. */
 const STOP_PATIENCE_MS = 600;
@@ -80,6 +82,11 @@ export class Daemon {
       `${role === "bs" ? "Base station" : "Receiver"} on ${address.kind}: ${channelCount} channels, slots of ${plan.slotMs} ms.`,
     );
     this.settings.warnings.forEach(this.warn);
+    // On first use the C is compiled, which must not happen in a slot.
+    for (const library of ["modem", "sensing", address.kind === "mock" ? "air" : "stream"] as const) {
+      buildNative(library);
+    }
+    raisePriority();
 
     if (http !== undefined) {
       const { startStatusServer } = await import("../status/server.js");
@@ -106,8 +113,9 @@ export class Daemon {
     if (event.event !== "slot" || this.#exiting) return;
     // Only the slot loop feeds the watchdog, so that a stuck loop gets the service restarted.
     if (event.slot === 0) this.#notifier.ready();
-    const { state, counters } = this.status.snapshot();
-    this.#notifier.alive(`${state}; ${counters.sent + counters.delivered} bursts in ${counters.slots} slots`);
+    const { state, radioFault, counters } = this.status.snapshot();
+    const tally = `${counters.sent + counters.delivered} bursts in ${counters.slots} slots`;
+    this.#notifier.alive(`${state}; ${radioFault ?? tally}`);
   }
 
   async #exit(error?: unknown): Promise<void> {
