@@ -33,8 +33,8 @@ export class Recorder {
     private readonly station: RecordedStation,
   ) {}
 
-  static async create({ path, maxBytes }: RecordOptions, station: RecordedStation): Promise<Recorder> {
-    const writer = await SigmfWriter.create(path, {
+  static create({ path, maxBytes }: RecordOptions, station: RecordedStation): Recorder {
+    const writer = SigmfWriter.create(path, {
       sampleRateHz: station.profile.sampleRateHz,
       maxBytes,
       hardware: station.profile.kind,

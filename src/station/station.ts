@@ -77,7 +77,7 @@ export async function runStation(
   try {
     if (options.record) {
       const networkId = options.networkId ?? DEFAULT_NETWORK_ID;
-      recorder = await Recorder.create(options.record, { plan, networkId, profile: radio.profile, emit });
+      recorder = Recorder.create(options.record, { plan, networkId, profile: radio.profile, emit });
     }
     signal.addEventListener("abort", interrupt);
     if (!signal.aborted) await radio.open();

@@ -2,12 +2,12 @@ import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import Ajv from "ajv/dist/2020.js";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { sigmfMetadata } from "../../src/radio/recording/sigmf-metadata.js";
 import { SigmfWriter } from "../../src/radio/recording/sigmf-writer.js";
 import { WriteQueue } from "../../src/radio/recording/write-queue.js";
-import { externalData, lacksExternalData, scratchFolder } from "../support/environment.js";
+import { lacksExternalData, scratchFolder } from "../support/environment.js";
+import { schemaErrors } from "./link-support.js";
 import { encode, readAll, scratchFile, signal } from "./support.js";
 
 const block = new Int8Array(encode(signal(1000), "ci8"));
@@ -16,7 +16,7 @@ const at = (startMs, frequencyHz = 915e6, startsSegment = false) => ({ startMs, 
 async function create(options = {}, stem = join(scratchFolder(), "x")) {
   const warnings = [];
   const onWarning = (message) => warnings.push(message);
-  const writer = await SigmfWriter.create(stem, {
+  const writer = SigmfWriter.create(stem, {
     sampleRateHz: 1e6,
     maxBytes: 1e9,
     hardware: "mock",
@@ -64,8 +64,6 @@ describe("SigmfWriter", () => {
   });
 
   it.skipIf(lacksExternalData("sigmf-schema.json"))("writes what SigMF's schema accepts", async () => {
-    const schema = JSON.parse(readFileSync(externalData("sigmf-schema.json"), "utf8"));
-    const validate = new Ajv({ strict: false, validateFormats: false, unicodeRegExp: false }).compile(schema);
     const empty = await create();
     await empty.writer.close();
     const built = sigmfMetadata({
@@ -76,9 +74,9 @@ describe("SigmfWriter", () => {
       annotations: [{ startSample: 1.5, sampleCount: 2.2, label: "busy" }],
     });
     for (const metadata of [(await recordHops()).metadata(), empty.metadata(), built]) {
-      expect(validate(metadata), JSON.stringify(validate.errors)).toBe(true);
+      expect(schemaErrors(metadata)).toEqual([]);
     }
-    expect(validate({ ...built, captures: [{}] })).toBe(false);
+    expect(schemaErrors({ ...built, captures: [{}] })).not.toEqual([]);
   });
 
   it("stops at its size limit, and says so once", async () => {
@@ -132,7 +130,7 @@ describe("SigmfWriter", () => {
     const script = `
       import { readFileSync } from "node:fs";
       import { SigmfWriter } from "./dist/radio/recording/sigmf-writer.js";
-      const writer = await SigmfWriter.create(process.argv[1], { sampleRateHz: 1e6, maxBytes: 1e6 });
+      const writer = SigmfWriter.create(process.argv[1], { sampleRateHz: 1e6, maxBytes: 1e6 });
       writer.write(new Int8Array(2000), { frequencyHz: 915e6, startMs: 0, startsSegment: true });
       setInterval(() => {
         if (readFileSync(process.argv[1] + ".sigmf-meta").includes("915")) process.kill(process.pid, "SIGKILL");

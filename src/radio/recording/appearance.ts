@@ -46,16 +46,23 @@ export function objectionTo(format: SampleFormat, probes: readonly Buffer[]): st
   return undefined;
 }
 
-/** Digital silence says nothing of the format, so it is left out. */
 function windowsOf(probes: readonly Buffer[]): Buffer[] {
   const windows: Buffer[] = [];
-  for (const probe of probes) {
+  for (const probe of probes.map(withoutSilence)) {
     for (let start = 0; start + FEWEST_WINDOW_BYTES <= probe.length; start += WINDOW_BYTES) {
-      const window = probe.subarray(start, Math.min(start + WINDOW_BYTES, probe.length - (probe.length % 4)));
+      const window = probe.subarray(start, start + WINDOW_BYTES);
       if (fraction(window, (byte) => byte !== 0) > 0.1) windows.push(window);
     }
   }
   return windows;
+}
+
+/** Digital silence, in which every four bytes are the same, says nothing of the format. */
+function withoutSilence(probe: Buffer): Buffer {
+  const words = new Uint32Array(new Uint8Array(probe).buffer, 0, Math.floor(probe.length / 4));
+  const isSilent = (word: number, index: number): boolean =>
+    word === words[index - 1] && word === words[index - 2];
+  return Buffer.from(words.filter((word, index) => !isSilent(word, index)).buffer);
 }
 
 function lookOf(window: Buffer): Look | undefined {

@@ -1,3 +1,4 @@
+import { writeFileSync } from "node:fs";
 import { open, rename, rm } from "node:fs/promises";
 import {
   annotationFields,
@@ -29,6 +30,11 @@ export class MetadataFile {
   /** Generous. */
   get estimatedBytes(): number {
     return 2 ** 16 + BYTES_AN_ENTRY * this.entryCount;
+  }
+
+  /** Of an empty recording. It throws if the file exists. */
+  create(): void {
+    writeFileSync(this.path, [...this.#pieces(0)].join(""), { flag: "wx" });
   }
 
   /** Describes the first `sampleCount` samples. */

@@ -1,4 +1,5 @@
-import { type FileHandle, open, rm } from "node:fs/promises";
+import { rmSync, writeFileSync } from "node:fs";
+import { type FileHandle, open } from "node:fs/promises";
 import { messageOf, SassError } from "../../runtime/errors.js";
 import { about } from "./layout.js";
 import { MetadataFile } from "./metadata-file.js";
@@ -43,23 +44,29 @@ export class SigmfWriter {
 
   private constructor(
     private readonly dataPath: string,
-    private readonly data: FileHandle,
+    private readonly data: Promise<FileHandle>,
     private readonly metadata: MetadataFile,
     private readonly options: SigmfWriterOptions,
-  ) {}
+  ) {
+    // A failure is reported where the file is used.
+    data.catch(() => undefined);
+  }
 
-  /** `path` is either file of the pair, or their stem. It refuses to replace a file. */
-  static async create(path: string, options: SigmfWriterOptions): Promise<SigmfWriter> {
+  /**
+   * `path` is either file of the pair, or their stem. It refuses to replace a file.
+   * It is synchronous, since a virtual clock would run on while it waited.
+   */
+  static create(path: string, options: SigmfWriterOptions): SigmfWriter {
     const { metaPath, dataPath } = sigmfPaths(path);
     const metadata = new MetadataFile(metaPath, { ...options, datatype: "ci8" });
     let claimed = false;
     try {
-      await (await open(metaPath, "wx")).close();
+      writeFileSync(dataPath, "", { flag: "wx" });
       claimed = true;
-      await metadata.save(0);
-      return new SigmfWriter(dataPath, await open(dataPath, "wx"), metadata, options);
+      metadata.create();
+      return new SigmfWriter(dataPath, open(dataPath, "r+"), metadata, options);
     } catch (error) {
-      if (claimed) await rm(metaPath, { force: true });
+      if (claimed) rmSync(dataPath, { force: true });
       const { code, path: failedPath = path } = error as NodeJS.ErrnoException;
       const text =
         code === "EEXIST"
@@ -132,7 +139,7 @@ export class SigmfWriter {
   async #drain(): Promise<void> {
     try {
       while (!this.#queue.isEmpty) {
-        const { bytesWritten } = await this.data.write(this.#queue.peek());
+        const { bytesWritten } = await (await this.data).write(this.#queue.peek());
         this.#queue.drop(bytesWritten);
         this.#writtenBytes += bytesWritten;
         if (performance.now() >= this.#nextSaveMs) this.#saving ??= this.#saveInPassing();
@@ -159,7 +166,7 @@ export class SigmfWriter {
   async #saveLast(): Promise<void> {
     const saveWithin = async (byteCount: number): Promise<void> => {
       const sampleCount = Math.max(0, Math.floor(byteCount / 2));
-      await this.data.truncate(2 * sampleCount);
+      await (await this.data).truncate(2 * sampleCount);
       await this.metadata.save(sampleCount);
     };
     try {
@@ -177,7 +184,9 @@ export class SigmfWriter {
     await this.#draining;
     await this.#saving;
     if (!this.#hasFailed) await this.#saveLast();
-    await this.data.close().catch((error: unknown) => this.#warn(`closing failed (${messageOf(error)}).`));
+    await this.data
+      .then((file) => file.close())
+      .catch((error: unknown) => this.#warn(`closing failed (${messageOf(error)}).`));
     if (this.#droppedSamples > 0) this.#warn(`${this.#droppedSamples} samples were left out in all.`);
   }
 

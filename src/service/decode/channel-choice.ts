@@ -19,7 +19,7 @@ const HALF_BURST_WIDTH_HZ = 75e3;
 
 /** The channels given, or else those that the recording station listened to, or else the whole band. */
 export function channelChoice(
-  { sampleRateHz, frequencyHz, metadata }: Recording,
+  { sampleRateHz, frequencyHz, tuningsHz }: Recording,
   notes: StationNotes,
   centresHz: readonly number[] | undefined,
 ): ChannelChoice {
@@ -38,12 +38,11 @@ export function channelChoice(
   }
   const offsetsAt = (tunedHz: number): number[] =>
     centresHz.map((centreHz) => centreHz - tunedHz).filter((hz) => Math.abs(hz) < sampleRateHz / 2);
-  const mayHop = Array.isArray(metadata?.captures) && metadata.captures.length > 1;
-  if (!mayHop && offsetsAt(frequencyHz).length === 0) {
+  if (tuningsHz.every((tunedHz) => offsetsAt(tunedHz ?? frequencyHz).length === 0)) {
     const band = `${formatHz(frequencyHz - sampleRateHz / 2)} to ${formatHz(frequencyHz + sampleRateHz / 2)}`;
     throw new SassError(
       "usage",
-      `None of the channels lies in the recording, which covers ${band}. Check --channels and --frequency.`,
+      `None of the channels lies in the recording, which covers ${band}${tuningsHz.length > 1 ? " at first" : ""}. Check --channels and --frequency.`,
     );
   }
   return (block) => ({ combsHz: withoutEmpty([offsetsAt(block.frequencyHz ?? frequencyHz)]), flushes: true });

@@ -1,5 +1,6 @@
 import type { PayloadEvent } from "../../payload/events.js";
 import { type Log, logStationEvent } from "../log.js";
+import { counted } from "../wording.js";
 import type { BurstEvent, Decoder } from "./decoder.js";
 
 const MOST_NETWORKS_NAMED = 8;
@@ -84,8 +85,4 @@ export class DecodeReport {
     const flags = [...this.#otherNetworks].map((networkId) => `--network ${networkId}`);
     return `of another network. To read them, give ${flags.join(" or ")}`;
   }
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

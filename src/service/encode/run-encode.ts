@@ -10,6 +10,7 @@ import { messageOf, SassError } from "../../runtime/errors.js";
 import { printable } from "../../runtime/printable.js";
 import { sassGlobal } from "../../station/sigmf-extension.js";
 import { createLog } from "../log.js";
+import { counted } from "../wording.js";
 import type { EncodeJob } from "./encode-job.js";
 import { lineBursts } from "./line-bursts.js";
 import { writeOutput } from "./output-file.js";
@@ -60,7 +61,7 @@ export async function runEncode(job: EncodeJob): Promise<void> {
   const durationS = sampleCount / sampleRateHz;
   log.info(
     { event: "summary", durationS, bursts: burstCount, sampleRateHz, format },
-    `${durationS.toFixed(2)} s of ${format}: ${burstCount} burst${burstCount === 1 ? "" : "s"}.`,
+    `${durationS.toFixed(2)} s of ${format}: ${counted(burstCount, "burst")}.`,
   );
   await log.flush(LOG_PATIENCE_MS);
 }
