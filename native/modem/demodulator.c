@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "modem/channeliser.h"
+#include "modem/crc.h"
 #include "modem/modem.h"
 #include "modem/reception.h"
 #include "modem/tone_canceller.h"
@@ -13,6 +14,11 @@
 #define LOOKAHEAD_SYMBOLS (ACQUISITION_REACH + PREAMBLE_SYMBOLS + HEADER_SYMBOLS + 8)
 /* Enough silence after a stream's end to empty the filter and complete the tracker's last step. */
 #define FLUSH_SAMPLES (2 * TRACKER_SYMBOLS * MAX_SAMPLES_PER_SYMBOL)
+/*
+ * Clipping and rounding put weaker copies of a burst on other channels, and they decode. Of bursts that
+ * start this close together with the same bytes, only the strongest is delivered.
+ */
+#define GHOST_REACH_SYMBOLS 2
 
 _Static_assert(LOOKAHEAD_SYMBOLS + 2 * ACQUISITION_REACH + 2 * FILTER_TAPS < HISTORY_SYMBOLS, "history suffices");
 
@@ -25,6 +31,9 @@ typedef struct {
   double resume_position;
   reception receptions[MAX_RECEPTIONS];
   size_t reception_count;
+  /* The burst delivered last, by which its ghosts are known. */
+  double delivered_position;
+  uint32_t delivered_crc;
   baseband samples;
 } channel;
 
@@ -73,6 +82,7 @@ static void forget_samples(demodulator *self) {
     source->tones.count = 0;
     source->search.hop = 0;
     source->resume_position = 0;
+    source->delivered_position = -INFINITY;
     baseband_reset(&source->samples, &self->filter);
   }
 }
@@ -112,9 +122,25 @@ bool demodulator_reset(demodulator *self, const double *offsets_hz, size_t count
   return self->channel_count == count;
 }
 
-static void deliver(demodulator *self, const channel *source, const reception *received) {
+static bool starts_at(const demodulator *self, const reception *received, double position) {
+  return fabs(received->preamble.timing.position - position) < GHOST_REACH_SYMBOLS * self->filter.samples_per_symbol;
+}
+
+/* False for the ghost of a burst already delivered. */
+static bool claim(demodulator *self, channel *source, const reception *received, const uint8_t *bytes) {
+  uint32_t crc = crc32_of_bytes(bytes, received->header.byte_count);
+  for (const channel *other = self->channels; other < self->channels + self->channel_count; other++) {
+    if (other->delivered_crc == crc && starts_at(self, received, other->delivered_position)) return false;
+  }
+  source->delivered_position = received->preamble.timing.position;
+  source->delivered_crc = crc;
+  return true;
+}
+
+static void deliver(demodulator *self, channel *source, const reception *received) {
   decoded_burst *burst = malloc(sizeof *burst + received->header.byte_count);
-  if (burst == NULL || !reception_decode(received, &self->filter, burst->bytes, &burst->report)) {
+  if (burst == NULL || !reception_decode(received, &self->filter, burst->bytes, &burst->report) ||
+      !claim(self, source, received, burst->bytes)) {
     free(burst);
     return;
   }
@@ -129,6 +155,38 @@ static void deliver(demodulator *self, const channel *source, const reception *r
   self->waiting_end = &burst->next;
   self->waiting_count++;
   self->status.crc_valid++;
+}
+
+/* Whether a burst whose ghost this may be needs one more block to end. */
+static bool awaits_stronger(const demodulator *self, const reception *received) {
+  for (const channel *source = self->channels; source < self->channels + self->channel_count; source++) {
+    for (const reception *other = source->receptions; other < source->receptions + source->reception_count; other++) {
+      if (!reception_is_complete(other) && other->symbol_count == received->symbol_count &&
+          other->preamble.amplitude > received->preamble.amplitude &&
+          starts_at(self, received, other->preamble.timing.position)) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+/* Delivers the strongest burst that has ended, or at a stream's end the strongest of all. False if there is none. */
+static bool finish_strongest(demodulator *self, bool stream_ended) {
+  channel *owner = NULL;
+  const reception *strongest = NULL;
+  for (channel *source = self->channels; source < self->channels + self->channel_count; source++) {
+    for (const reception *open = source->receptions; open < source->receptions + source->reception_count; open++) {
+      if (strongest != NULL && open->preamble.amplitude <= strongest->preamble.amplitude) continue;
+      if (!stream_ended && (!reception_is_complete(open) || awaits_stronger(self, open))) continue;
+      owner = source;
+      strongest = open;
+    }
+  }
+  if (strongest == NULL) return false;
+  deliver(self, owner, strongest);
+  drop_reception(owner, (size_t)(strongest - owner->receptions));
+  return true;
 }
 
 /* Channels may overlap. A burst belongs to the nearest, and to the first of two that are as near. */
@@ -177,10 +235,8 @@ static void process_channel(demodulator *self, channel *source, size_t live_samp
     if (!tone_search_step(&source->search, &self->plan, samples, &rough)) continue;
     if (rough.position >= source->resume_position) examine(self, source, rough);
   }
-  for (size_t index = source->reception_count; index-- > 0;) {
-    if (!reception_continue(&source->receptions[index], samples)) continue;
-    deliver(self, source, &source->receptions[index]);
-    drop_reception(source, index);
+  for (size_t index = 0; index < source->reception_count; index++) {
+    reception_continue(&source->receptions[index], samples);
   }
 }
 
@@ -189,6 +245,7 @@ static size_t process_block(demodulator *self) {
   for (size_t index = 0; index < self->channel_count; index++) {
     process_channel(self, &self->channels[index], live_samples);
   }
+  while (finish_strongest(self, false)) continue;
   channeliser_next_block(&self->channeliser);
   return self->channeliser.block_samples - live_samples;
 }
@@ -206,10 +263,7 @@ size_t demodulator_push(demodulator *self, const void *samples, size_t count, bo
 size_t demodulator_flush(demodulator *self) {
   for (size_t silence = 0; silence < FLUSH_SAMPLES;) silence += process_block(self);
   /* The code may yet make up for the end of a burst that the stream cut off. */
-  for (size_t index = 0; index < self->channel_count; index++) {
-    const channel *source = &self->channels[index];
-    for (size_t open = 0; open < source->reception_count; open++) deliver(self, source, &source->receptions[open]);
-  }
+  while (finish_strongest(self, true)) continue;
   forget_samples(self);
   self->flushed_samples = self->pushed_samples;
   return self->waiting_count;

@@ -35,13 +35,14 @@ void reception_release(reception *self) {
   free(self->values);
 }
 
-bool reception_continue(reception *self, baseband *samples) {
-  for (; self->received_count < self->symbol_count; self->received_count += TRACKER_SYMBOLS) {
-    if (!tracker_can_step(&self->tracker, samples)) return false;
+bool reception_is_complete(const reception *self) { return self->received_count >= self->symbol_count; }
+
+void reception_continue(reception *self, baseband *samples) {
+  while (!reception_is_complete(self) && tracker_can_step(&self->tracker, samples)) {
     size_t first = self->received_count;
     tracker_step(&self->tracker, samples, self->values + first, self->soft_bits + first);
+    self->received_count += TRACKER_SYMBOLS;
   }
-  return true;
 }
 
 /* Compares the symbols with the bits now known to have been sent. False if memory is short. */

@@ -21,8 +21,9 @@ typedef enum { HEADER_DAMAGED, HEADER_UNSUPPORTED, HEADER_ACCEPTED } header_verd
 header_verdict reception_start(reception *self, baseband *samples, const preamble_fit *preamble);
 void reception_release(reception *self);
 
-/* Reads the symbols that have arrived, and returns whether that was all of them. */
-bool reception_continue(reception *self, baseband *samples);
+/* Reads the symbols that have arrived. */
+void reception_continue(reception *self, baseband *samples);
+bool reception_is_complete(const reception *self);
 
 /*
  * Decodes, taking symbols not yet received as unknown, and returns whether the CRC holds. The report is in

@@ -1,0 +1,88 @@
+// Loss against Eb/N0 beside liquid-dsp. Draws build/modem-loss.svg, or the file given as an argument.
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { MAX_BURST_BYTES } from "../dist/modem/burst-format.js";
+import { packagePath } from "../dist/runtime/package-path.js";
+import { seededRandom } from "../dist/runtime/random.js";
+import { drawChart } from "../dist/simulate/chart.js";
+import { lossRate, MESSAGE_OVERHEAD_BYTES, neighbour, withEcho } from "../test/modem/channel.js";
+import { liquidFramers, liquidVersion } from "./modem/liquid.js";
+
+const BURSTS = 400;
+const MESSAGE = { extraBytes: MESSAGE_OVERHEAD_BYTES };
+const CASES = [
+  ["128-byte message", 2, MESSAGE],
+  ["carrier ±50 kHz, clock ±60 ppm exactly", 2, { ...MESSAGE, atLimits: true }],
+  ["echo, -6 dB at 2 µs", 2, { ...MESSAGE, impair: withEcho }],
+  ["next channel +25 dB", 2, { ...MESSAGE, interfere: neighbour(25, 50e3) }],
+  ["128 bytes without a beacon", 1.5, {}],
+  [
+    "full-size burst",
+    0.75,
+    { ...MESSAGE, messageBytes: MAX_BURST_BYTES - MESSAGE_OVERHEAD_BYTES, bursts: 80 },
+  ],
+];
+
+/** Points from `fromDb` up, until hardly any burst is lost. */
+function sweep(name, fromDb, stepDb, lossAt) {
+  const points = [];
+  for (let ebN0Db = fromDb; ebN0Db < 20 && !(points.at(-1)?.[1] < 0.01); ebN0Db += stepDb) {
+    points.push([ebN0Db, lossAt(ebN0Db)]);
+  }
+  return { name, points, markers: true };
+}
+
+function thresholdDb({ points }) {
+  const under = points.findIndex(([, loss]) => loss <= 0.1);
+  if (under < 1) return NaN;
+  const [[lowDb, high], [highDb, low]] = points.slice(under - 1);
+  return lowDb + ((highDb - lowDb) * (high - 0.1)) / (high - low);
+}
+
+const ours = CASES.map(([name, fromDb, conditions]) =>
+  sweep(name, fromDb, 0.25, (ebN0Db) =>
+    lossRate({ ebN0Db, bursts: BURSTS, seed: 4 * ebN0Db, ...conditions }),
+  ),
+);
+const theirs = liquidFramers.map((framer, index) =>
+  sweep(`liquid-dsp ${framer.name}`, [5, 10][index], 0.5, (ebN0Db) => {
+    const random = seededRandom(2 * ebN0Db);
+    let heard = 0;
+    for (let trial = 0; trial < BURSTS / 2; trial++) {
+      heard += framer.receive(framer.frame(ebN0Db, random, 300 + Math.floor(200 * random())));
+    }
+    return 1 - heard / (BURSTS / 2);
+  }),
+);
+
+console.table(
+  [...ours, ...theirs].map((line) => ({
+    case: line.name,
+    "Eb/N0 for 10 % loss, dB": Number(thresholdDb(line).toFixed(2)),
+  })),
+);
+for (const ebN0Db of [3.5, 5]) {
+  const bursts = 2000;
+  console.log(
+    `Lost at ${ebN0Db} dB: ${Math.round(bursts * lossRate({ ...MESSAGE, ebN0Db, bursts }))} of ${bursts}`,
+  );
+}
+if (liquidVersion)
+  console.log(`liquid-dsp ${liquidVersion} had float samples and no carrier or clock error.`);
+
+const inPercent = (line) => ({ ...line, points: line.points.map(([ebN0Db, loss]) => [ebN0Db, 100 * loss]) });
+const panel = (title, lines) => ({
+  title,
+  lines: lines.map(inPercent),
+  xLabel: "Eb/N0 of the whole burst (dB)",
+  yLabel: "Bursts lost (%)",
+  yRange: [0, 100],
+});
+const panels = [
+  panel("Beside liquid-dsp", [ours[0], ...theirs]),
+  panel("This modem alone", [ours[0], ours[2], ours[3], ours[5]]),
+];
+const path = process.argv[2] ?? packagePath("build/modem-loss.svg");
+mkdirSync(dirname(path), { recursive: true });
+writeFileSync(path, await drawChart({ title: "Loss in white noise", panels }));
+console.log(`The plot is in ${path}`);
