@@ -63,6 +63,9 @@ async function measure({ hogCount = 0, slotMs = 200, ...options }) {
       "spread on air p50 p99, ms": startSpreadMs(emissions, slotMs)
         .map((ms) => ms.toFixed(2))
         .join(" "),
+      "share of a core bs rx, %": [usage.baseStation, usage.receiver]
+        .map(({ coreShare }) => (100 * coreShare).toFixed(1))
+        .join(" "),
       "peak memory bs rx, MB": `${usage.baseStation.peakMb.toFixed(0)} ${usage.receiver.peakMb.toFixed(0)}`,
     };
   } finally {

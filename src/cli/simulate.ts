@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import type { Fit } from "../protocol/band-plan.js";
 import { type ProtocolName, PROTOCOLS } from "../simulate/protocols.js";
+import { DEFAULT_SCENARIO as DEFAULTS } from "../simulate/simulate.js";
 
 interface SimulateOptions {
   protocol?: ProtocolName[];
@@ -42,13 +43,13 @@ export function simulateCommand(): Command {
       parseProtocols,
     )
     .option("--strategy <file>", "run your own strategy, an ES module")
-    .option("--channel-count <N>", "channels, 1 to 1024", parseNumber, 8)
+    .option("--channel-count <N>", "channels, 1 to 1024", parseNumber, DEFAULTS.channelCount)
     .addOption(
       new Option("--fit <how>", "if N is not 0 or 1 mod 4").choices(["pad", "downsize"]).default("pad"),
     )
     .option("--pu-count <X>", "channels that have a primary user (default: all)", parseNumber)
-    .option("--busy <slots>", "length of a busy period", parseNumber, 5)
-    .option("--idle <slots>", "mean length of an idle period", parseNumber, 5)
+    .option("--busy <slots>", "length of a busy period", parseNumber, DEFAULTS.busySlots)
+    .option("--idle <slots>", "mean length of an idle period", parseNumber, DEFAULTS.idleSlots)
     .addOption(
       new Option("--hidden [fraction]", "primary users that the receiver cannot sense")
         .argParser(parseNumber)
@@ -56,9 +57,9 @@ export function simulateCommand(): Command {
         .default(0),
     )
     .option("--loss <fraction>", "bursts lost at random", parseNumber, 0)
-    .option("--slots <T>", "slots over which deliveries are counted", parseNumber, 200)
-    .option("--pairs <P>", "pairs of base station and receiver", parseNumber, 1000)
-    .option("--seed <S>", "the same seed gives the same result", parseNumber, 1)
+    .option("--slots <T>", "slots over which deliveries are counted", parseNumber, DEFAULTS.slots)
+    .option("--pairs <P>", "pairs of base station and receiver", parseNumber, DEFAULTS.pairs)
+    .option("--seed <S>", "the same seed gives the same result", parseNumber, DEFAULTS.seed)
     .option("--json", "print one JSON object for each protocol, a line each")
     .addOption(new Option("--csv", "print a header and one row for each protocol").conflicts("json"))
     .addHelpText(

@@ -1,4 +1,4 @@
-import type { RadioKind } from "./settings.js";
+import { DEFAULT_RADIO_SETTINGS, type RadioKind, type RadioSettings } from "./settings.js";
 
 type Range = readonly [lowest: number, highest: number];
 
@@ -32,6 +32,12 @@ export const SAMPLE_RATES_HZ: Readonly<Record<DeviceModel, readonly Range[]>> = 
 };
 
 export const DEFAULT_SAMPLE_RATE_HZ: Readonly<Record<DeviceModel, number>> = { hackrf: 8e6, rtlsdr: 2.4e6 };
+
+/** The defaults, under whatever is given. */
+export function settingsFor(model: DeviceModel, given: Partial<RadioSettings> = {}): RadioSettings {
+  const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  return { ...DEFAULT_RADIO_SETTINGS, sampleRateHz: DEFAULT_SAMPLE_RATE_HZ[model], ...defined };
+}
 
 export const HACKRF_TRANSFER_BYTES = 262_144;
 export const RTLSDR_TRANSFER_BYTES = 16_384;

@@ -12,6 +12,19 @@ export interface Scenario extends PairModel {
   readonly seed: number;
 }
 
+/** Unless `puCount` is given, every channel has a primary user. */
+export const DEFAULT_SCENARIO: Omit<Scenario, "puCount"> = {
+  channelCount: 8,
+  fit: "pad",
+  busySlots: 5,
+  idleSlots: 5,
+  hiddenRate: 0,
+  lossRate: 0,
+  slots: 200,
+  pairs: 1000,
+  seed: 1,
+};
+
 /** Means over the pairs, each with its 95 % confidence interval. Null where there was nothing to measure. */
 export interface SimulationResult {
   /** The share of slots with a delivery. */

@@ -38,6 +38,9 @@ export function planProblems(deployment: Deployment): string[] {
   if (role === "bs" && !profile.canTransmit) {
     return ["An RTL-SDR only receives, so it cannot be a base station. Use --radio hackrf, or --radio mock."];
   }
+  if (!["retune", "span"].includes(deployment.tuning)) {
+    return [`The tuning must be retune or span, not ${deployment.tuning}.`];
+  }
   const count = plan.centresHz.length;
   if (count < 1 || count > MAX_CHANNELS || !plan.centresHz.every(Number.isFinite)) {
     return [`A plan needs 1 to ${MAX_CHANNELS} channels, each with a frequency; this one has ${count}.`];

@@ -35,7 +35,10 @@ export class Receiver {
 
   /** Throws, before the radio is touched, if the plan cannot work on it. */
   constructor(options: ReceiverOptions) {
-    const { plan, radio, tuning = "retune" } = options;
+    const { plan, radio, tuning = "retune", strategy = "adaptive" } = options;
+    if (typeof strategy !== "function" && !Object.hasOwn(STRATEGIES, strategy)) {
+      throw new SassError("usage", `The strategy must be adaptive, paper or a function, not ${strategy}.`);
+    }
     assertFeasible({ role: "rx", plan, profile: radio.profile, tuning });
     this.#options = options;
     this.#reader = new BurstReader(checkedNetworkId(options.networkId), options.verifyKey);

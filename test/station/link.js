@@ -1,8 +1,6 @@
 // Plain JavaScript on the built library, so that the benchmarks can use it too.
 import { MockAir } from "../../dist/radio/mock/air.js";
 import { skewedClock } from "../../dist/radio/mock/skewed-clock.js";
-import { DEFAULT_SAMPLE_RATE_HZ } from "../../dist/radio/profile.js";
-import { DEFAULT_RADIO_SETTINGS } from "../../dist/radio/settings.js";
 import { VirtualClock } from "../../dist/runtime/virtual-clock.js";
 import { BaseStation } from "../../dist/station/base-station.js";
 import { Receiver } from "../../dist/station/receiver.js";
@@ -58,9 +56,8 @@ export class Link {
   }
 
   #add(Station, { model, startMs = 0, slots, crystalPpm, pathLossDb, name, hostPpm, ...options }) {
-    const { sampleRateHz = DEFAULT_SAMPLE_RATE_HZ[model] } = options;
     const clock = hostPpm === undefined ? this.clock : skewedClock(this.clock, { ppm: hostPpm });
-    const settings = { ...DEFAULT_RADIO_SETTINGS, sampleRateHz };
+    const settings = { sampleRateHz: options.sampleRateHz };
     const radio = this.air.radio({ model, settings, crystalPpm, pathLossDb, name, clock });
     const events = [];
     const onEvent = (event) => {

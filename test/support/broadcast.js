@@ -47,10 +47,17 @@ export async function broadcast(rig, options) {
   await until(() => receiver.of("lock").length > 0, 60_000);
   baseStation.child.stdin.end(appendText(lines, burstCountAfterLock * bytesABurst));
 
+  const atLock = { timeMs: performance.now(), baseStation: baseStation.usage(), receiver: receiver.usage() };
   const usage = {};
   const watching = setInterval(() => {
     try {
-      Object.assign(usage, { baseStation: baseStation.usage(), receiver: receiver.usage() });
+      for (const [name, daemon] of Object.entries({ baseStation, receiver })) {
+        const now = daemon.usage();
+        usage[name] = {
+          ...now,
+          coreShare: (now.cpuMs - atLock[name].cpuMs) / (performance.now() - atLock.timeMs),
+        };
+      }
     } catch {
       // It has just ended.
     }

@@ -91,7 +91,7 @@ export function usbRig({ devices }) {
 
 const TICK_MS = 10;
 
-function usageOf(pid) {
+export function usageOf(pid) {
   const status = readFileSync(`/proc/${pid}/status`, "utf8");
   const field = (name) => Number(new RegExp(`^${name}:\\s+(\\d+)`, "m").exec(status)[1]);
   const [userTicks, systemTicks] = readFileSync(`/proc/${pid}/stat`, "utf8")

@@ -1,14 +1,20 @@
 import type { Clock } from "../../runtime/clock.js";
 import { SassError } from "../../runtime/errors.js";
 import type { Random } from "../../runtime/random.js";
-import { type DeviceModel, type RadioProfile, radioProfile, SAMPLE_RATES_HZ } from "../profile.js";
+import {
+  type DeviceModel,
+  type RadioProfile,
+  radioProfile,
+  SAMPLE_RATES_HZ,
+  settingsFor,
+} from "../profile.js";
 import { DEFAULT_RADIO_SETTINGS, type RadioSettings } from "../settings.js";
 import { radioName, within } from "./checks.js";
 import type { Handle, Tuning } from "./native-air.js";
 
 export interface MockRadioOptions {
   readonly model: DeviceModel;
-  readonly settings: RadioSettings;
+  readonly settings?: Partial<RadioSettings>;
   /** The crystal's true error, of which `settings.ppm` is corrected. */
   readonly crystalPpm?: number;
   /** Added to every path between it and another radio. At 0, bursts arrive at about 20 dB. */
@@ -42,9 +48,10 @@ export class MockDevice {
   constructor(
     readonly air: Surroundings,
     readonly name: string,
-    { model, settings, crystalPpm = 0, pathLossDb = 0, clock = air.clock }: MockRadioOptions,
+    { model, settings: given, crystalPpm = 0, pathLossDb = 0, clock = air.clock }: MockRadioOptions,
   ) {
     radioName(name);
+    const settings = settingsFor(model, given);
     checkSampleRate(model, settings.sampleRateHz);
     this.model = model;
     this.profile = radioProfile("mock", model, settings.sampleRateHz);

@@ -1,19 +1,11 @@
-import type { BandPlan } from "../../protocol/band-plan.js";
 import { MockAir, type PrimaryUser } from "../../radio/mock/air.js";
-import { DEFAULT_SAMPLE_RATE_HZ, type DeviceModel } from "../../radio/profile.js";
-import type { Radio } from "../../radio/radio.js";
-import { DEFAULT_RADIO_SETTINGS } from "../../radio/settings.js";
 import type { Clock } from "../../runtime/clock.js";
 import { BaseStation } from "../../station/base-station.js";
 import type { StationEvent } from "../../station/events.js";
 import { Receiver } from "../../station/receiver.js";
+import { bandPlan } from "../by-name.js";
 
-export const DEMO_PLAN: BandPlan = {
-  centresHz: Array.from({ length: 8 }, (_, channel) => 914.125e6 + channel * 250e3),
-  widthHz: 250e3,
-  fit: "pad",
-  slotMs: 200,
-};
+export const DEMO_PLAN = bandPlan("914M:916M:250k");
 
 /** They start in mid-slot and mid-frame, so that they have something to find out. */
 export const DEMO_RECEIVERS = [
@@ -65,7 +57,7 @@ export class Scene {
 
   /** The truth of the air, for the picture only. */
   busyChannelsAt(timeMs: number): number[] {
-    return [...this.#primaryUsers].filter(([, user]) => user.isOn(timeMs)).map(([channel]) => channel);
+    return [...DEMO_PLAN.centresHz.keys()].filter((channel) => this.#primaryUsers.get(channel)?.isOn(timeMs));
   }
 
   async play(slots: number, stop: AbortSignal, observer: SceneObserver): Promise<void> {
@@ -73,7 +65,7 @@ export class Scene {
     const common = { plan: DEMO_PLAN, clock };
     const baseStation: BaseStation = new BaseStation({
       ...common,
-      radio: this.#radio("hackrf", { crystalPpm: 10 }),
+      radio: this.#air.radio({ model: "hackrf", crystalPpm: 10 }),
       onEvent: (event) => {
         observer.onEvent(BASE_STATION_NAME, event);
         if (event.event === "slot") baseStation.sendLine(`Hello number ${event.slot + 1}`).catch(() => {});
@@ -83,7 +75,7 @@ export class Scene {
     const receiving = DEMO_RECEIVERS.map(async ({ name, tuning, startMs, crystalPpm, pathLossDb }) => {
       const receiver = new Receiver({
         ...common,
-        radio: this.#radio("rtlsdr", { crystalPpm, pathLossDb }),
+        radio: this.#air.radio({ model: "rtlsdr", crystalPpm, pathLossDb }),
         tuning,
         onEvent: (event) => observer.onEvent(name, event),
         onMessage: ({ bytes }) => observer.onMessage(name, bytes),
@@ -97,10 +89,5 @@ export class Scene {
       .finally(() => over.abort());
     await Promise.all([broadcasting, ...receiving]);
     this.#air.close();
-  }
-
-  #radio(model: DeviceModel, traits: { crystalPpm: number; pathLossDb?: number }): Radio {
-    const settings = { ...DEFAULT_RADIO_SETTINGS, sampleRateHz: DEFAULT_SAMPLE_RATE_HZ[model] };
-    return this.#air.radio({ model, settings, ...traits });
   }
 }

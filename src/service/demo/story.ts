@@ -2,14 +2,17 @@ import { printable } from "../../runtime/printable.js";
 import type { SlotEvent, StationEvent } from "../../station/events.js";
 import { BASE_STATION_NAME, DEMO_PLAN, DEMO_RECEIVERS } from "./scene.js";
 
-/** What everyone did during one of the base station's slots. */
-export interface Column {
-  readonly baseStation: SlotEvent;
-  readonly primaryUserChannels: readonly number[];
+interface Reports {
   readonly receivers: Map<string, SlotEvent>;
   /** By receiver: the slots that its search took. */
   readonly locks: Map<string, number>;
   readonly messages: { readonly receiver: string; readonly text: string }[];
+}
+
+/** What everyone did during one of the base station's slots. */
+export interface Column extends Reports {
+  readonly baseStation: SlotEvent;
+  readonly primaryUserChannels: readonly number[];
 }
 
 export interface ReceiverTally {
@@ -26,8 +29,11 @@ export class Story {
     DEMO_RECEIVERS.map(({ name }) => [name, { state: "off", messageCount: 0, lastMessage: "" }]),
   );
   #column: Column | undefined;
-  /** Receivers' slots that are over before the base station has reported its own. */
-  readonly #early = new Map<string, SlotEvent>();
+  /** What receivers did in a slot that the base station has not yet reported. */
+  #early = noReports();
+  /** A receiver reports its messages just before their slot, and its lock just after. */
+  readonly #lastPlace = new Map<string, Reports>();
+  readonly #unplaced: Column["messages"] = [];
 
   constructor(
     private readonly busyChannelsAt: (timeMs: number) => number[],
@@ -39,14 +45,17 @@ export class Story {
     const tally = this.tallies.get(name)!;
     if (event.event === "lock") {
       Object.assign(tally, { state: "locked", searchSlots: event.searchSlots, ppm: event.ppm });
-      this.#column?.locks.set(name, event.searchSlots);
+      this.#lastPlace.get(name)?.locks.set(name, event.searchSlots);
     } else if (event.event === "unlock") {
       tally.state = "searching";
     } else if (event.event === "slot") {
       if (tally.state === "off") tally.state = "searching";
-      const isCurrent =
-        event.startMs < (this.#column?.baseStation.startMs ?? -Infinity) + DEMO_PLAN.slotMs / 2;
-      (isCurrent ? this.#column!.receivers : this.#early).set(name, event);
+      const column = this.#column;
+      const isCurrent = column && event.startMs < column.baseStation.startMs + DEMO_PLAN.slotMs / 2;
+      const place = isCurrent ? column : this.#early;
+      place.receivers.set(name, event);
+      place.messages.push(...this.#unplaced.splice(0));
+      this.#lastPlace.set(name, place);
     }
   }
 
@@ -54,7 +63,7 @@ export class Story {
     const tally = this.tallies.get(name)!;
     tally.messageCount++;
     tally.lastMessage = printable(bytes);
-    this.#column?.messages.push({ receiver: name, text: tally.lastMessage });
+    this.#unplaced.push({ receiver: name, text: tally.lastMessage });
   }
 
   finish(): void {
@@ -64,13 +73,11 @@ export class Story {
   #begin(baseStation: SlotEvent): void {
     this.finish();
     const primaryUserChannels = this.busyChannelsAt(baseStation.startMs + DEMO_PLAN.slotMs / 4);
-    this.#column = {
-      baseStation,
-      primaryUserChannels,
-      receivers: new Map(this.#early),
-      locks: new Map(),
-      messages: [],
-    };
-    this.#early.clear();
+    this.#column = { baseStation, primaryUserChannels, ...this.#early };
+    this.#early = noReports();
   }
+}
+
+function noReports(): Reports {
+  return { receivers: new Map(), locks: new Map(), messages: [] };
 }

@@ -1,0 +1,22 @@
+/** The library. docs/library.md describes it; what is exported here is kept for good. */
+
+export { BaseStation, type BaseStationOptions } from "./station/base-station.js";
+export { Receiver, type ReceiverOptions } from "./station/receiver.js";
+export type { RunOptions } from "./station/station.js";
+export type { SlotEvent, StationEvent } from "./station/events.js";
+export type { TransmitLimits } from "./station/limits.js";
+export type { Message } from "./payload/messages/message.js";
+
+export { bandPlan, radio, type RadioOptions } from "./service/by-name.js";
+export type { BandPlan } from "./protocol/band-plan.js";
+export type { Radio } from "./radio/radio.js";
+export { MockAir } from "./radio/mock/air.js";
+export type { Clock } from "./runtime/clock.js";
+export { VirtualClock } from "./runtime/virtual-clock.js";
+
+export { hopSequence } from "./protocol/sequence.js";
+export type { Observation, Strategy, StrategyContext, StrategyFactory } from "./protocol/strategy.js";
+export { simulate } from "./simulate/by-name.js";
+export type { Scenario, SimulationResult } from "./simulate/simulate.js";
+
+export { SassError } from "./runtime/errors.js";
