@@ -66,9 +66,7 @@ describe.skipIf(process.platform !== "linux")("under the units' command lines", 
       const { stations } = await (await fetch(statusUrl)).json();
       return { slots: stations[0].counters.slots, pings: pingCount() };
     };
-    // Until the signal has arrived and the slot under way has ended.
-    await look();
-    await sleep(700);
+    await until(() => daemon.log.includes("The radio is stuck."));
     const before = await look();
     await sleep(1200);
     expect(await look()).toEqual(before);

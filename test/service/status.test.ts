@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { get } from "node:http";
 import { connect } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -208,4 +208,17 @@ test("the manual lists every metric and counter", () => {
   const manual = readFileSync(packagePath("docs/monitoring.md"), "utf8");
   expect([...manual.matchAll(/^\| `(sass_\w+)`/gm)].map(([, name]) => name)).toEqual(Object.keys(METRICS));
   for (const counter of Object.keys(station().status.summary())) expect(manual).toContain(`\`${counter}\``);
+});
+
+test("the manual lists every field of the status and every event of the log", () => {
+  const manual = readFileSync(packagePath("docs/monitoring.md"), "utf8");
+  for (const field of Object.keys(station().status.snapshot())) expect(manual).toContain(`\`${field}\``);
+  const daemonFiles = readdirSync(packagePath("src/service/daemon")).map((name) => `service/daemon/${name}`);
+  const events = ["station/events.ts", ...daemonFiles].flatMap((path) =>
+    [...readFileSync(packagePath(`src/${path}`), "utf8").matchAll(/event: "([a-z-]+)"/g)].map(
+      ([, name]) => name,
+    ),
+  );
+  const documented = [...manual.split("## The log")[1].matchAll(/^\| `([a-z-]+)`/gm)].map(([, name]) => name);
+  expect(new Set(documented)).toEqual(new Set(events));
 });

@@ -3,5 +3,8 @@
 import { MockRadio } from "../../dist/radio/mock/mock-radio.js";
 
 process.on("SIGUSR2", () => {
-  MockRadio.prototype.listen = () => new Promise(() => setInterval(() => {}, 1000));
+  MockRadio.prototype.listen = () => {
+    console.error("The radio is stuck.");
+    return new Promise(() => setInterval(() => {}, 1000));
+  };
 });
