@@ -2,16 +2,29 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { MAX_BURST_BYTES } from "../dist/modem/burst-format.js";
+import { Demodulator } from "../dist/modem/demodulator.js";
+import { modulate } from "../dist/modem/modulator.js";
 import { packagePath } from "../dist/runtime/package-path.js";
 import { seededRandom } from "../dist/runtime/random.js";
 import { drawChart } from "../dist/simulate/chart.js";
-import { lossRate, MESSAGE_OVERHEAD_BYTES, neighbour, withEcho } from "../test/modem/channel.js";
+import {
+  addNoise,
+  addSignal,
+  BURST_POWER,
+  lossRate,
+  MESSAGE_OVERHEAD_BYTES,
+  neighbour,
+  noisePowerFor,
+  randomBytes,
+  withEcho,
+} from "../test/modem/channel.js";
+import { convolutionalLossRate } from "./modem/convolutional.js";
 import { liquidFramers, liquidVersion } from "./modem/liquid.js";
 
 const BURSTS = 400;
 const MESSAGE = { extraBytes: MESSAGE_OVERHEAD_BYTES };
 const CASES = [
-  ["128-byte message", 2, MESSAGE],
+  ["sassd, 128-byte message", 2, MESSAGE],
   ["carrier ±50 kHz, clock ±60 ppm exactly", 2, { ...MESSAGE, atLimits: true }],
   ["echo, -6 dB at 2 µs", 2, { ...MESSAGE, impair: withEcho }],
   ["next channel +25 dB", 2, { ...MESSAGE, interfere: neighbour(25, 50e3) }],
@@ -55,8 +68,28 @@ const theirs = liquidFramers.map((framer, index) =>
   }),
 );
 
+const convolutional = sweep("K=7 code instead, ideal receiver", 3, 0.5, (ebN0Db) =>
+  convolutionalLossRate({ ...MESSAGE, messageBytes: 128, ebN0Db, bursts: BURSTS }, seededRandom(2 * ebN0Db)),
+);
+
+/** How many of the bursts pass each stage, where the body is about to give out and beyond. */
+function stages(snrDb) {
+  const sampleRateHz = 300e3;
+  const random = seededRandom(10 * snrDb);
+  const demodulator = new Demodulator({ sampleRateHz, offsetsHz: [0] });
+  for (let trial = 0; trial < BURSTS; trial++) {
+    const bytes = randomBytes(128 + MESSAGE_OVERHEAD_BYTES, random);
+    const signal = modulate(bytes, { sampleRateHz, offsetHz: 100e3 * (random() - 0.5) });
+    const samples = addSignal(new Float32Array(signal.length + 2000), signal, Math.floor(900 * random()));
+    demodulator.push(addNoise(samples, noisePowerFor(BURST_POWER, snrDb, sampleRateHz), random));
+  }
+  demodulator.flush();
+  return { "SNR, dB": snrDb, sent: BURSTS, ...demodulator.counters };
+}
+
+console.table([-1, -2, -3, -4, -5].map(stages));
 console.table(
-  [...ours, ...theirs].map((line) => ({
+  [...ours, convolutional, ...theirs].map((line) => ({
     case: line.name,
     "Eb/N0 for 10 % loss, dB": Number(thresholdDb(line).toFixed(2)),
   })),
@@ -79,7 +112,7 @@ const panel = (title, lines) => ({
   yRange: [0, 100],
 });
 const panels = [
-  panel("Beside liquid-dsp", [ours[0], ...theirs]),
+  panel("Beside liquid-dsp", [ours[0], convolutional, ...theirs]),
   panel("This modem alone", [ours[0], ours[2], ours[3], ours[5]]),
 ];
 const path = process.argv[2] ?? packagePath("build/modem-loss.svg");

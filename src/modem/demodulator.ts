@@ -24,7 +24,7 @@ export interface ReceivedBurst {
   /** Where the burst's ramp begins, in input samples since the last reset. */
   startSample: number;
   sampleCount: number;
-  /** Es/N0: the burst's power over that of the noise in 125 kHz. */
+  /** Es/N0: the burst's power over that of the noise in 125 kHz. It levels off near 26 dB. */
   snrDb: number;
   levelDbfs: number;
   /** From the channel's centre. */
