@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { DEFAULT_ERASURE_CODING } from "../../src/payload/coding/erasure-encoder.js";
 import { MAX_FILE_BYTES } from "../../src/payload/files/limits.js";
+import { ProgressMeter } from "../../src/payload/files/progress-meter.js";
 import { MIN_CAPACITY_BYTES, Outbox } from "../../src/payload/outbox.js";
 import { PAYLOAD_TYPE } from "../../src/payload/payload-type.js";
 import { seededRandom } from "../../src/runtime/random.js";
@@ -51,7 +52,7 @@ describe("a carousel", () => {
       holds(contents);
 
       const progress = collector.of("file-progress");
-      expect(progress.length).toBeLessThanOrEqual(101);
+      expect(progress.length).toBeLessThanOrEqual(102);
       const { remainingS } = progress.find(({ fraction }) => fraction >= 0.5);
       expect(remainingS / (collector.nowMs / 2000)).toBeCloseTo(1, 0.5);
     }
@@ -129,4 +130,14 @@ describe("a carousel", () => {
       { event: "warning", message: expect.stringContaining("--output-dir") },
     ]);
   });
+});
+
+test("a large file gets its time left after a second, and then a report every half minute", () => {
+  const meter = new ProgressMeter();
+  const reports = Array.from({ length: 40 }, (_, timeS) => meter.report(1000 * timeS, timeS / 2 ** 14));
+  expect(reports.flatMap((report) => report ?? []).map(({ remainingS }) => remainingS)).toEqual([
+    undefined,
+    2 ** 14 - 1,
+    2 ** 14 - 31,
+  ]);
 });
