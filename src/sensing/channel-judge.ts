@@ -8,11 +8,16 @@ import { independentSamples, type Spectrometer } from "./spectrometer.js";
 import { fromDb, powerQuantile } from "./statistics.js";
 import type { RememberedNoise } from "./tuning-levels.js";
 
-/** The part of the false-alarm rate that is spent on looking for pulses. */
+/** The part of the false-alarm rate that is spent on looking for pulses, which gain little from more. */
 const PULSE_SHARE = 0.2;
+const HIGHEST_PULSE_RATE = 0.002;
 /** A narrow capture that has been a little louder all over for so many windows has a new noise level. */
 const WINDOWS_TO_RISE = 32;
+/** Unless that explains this much of the channel's excess, it is chance, and would ratchet the floor up. */
+const EXPLAINED_SHARE = 0.6;
 const DOUBTS_TO_FORGET = 3;
+const FALL_DEVIATIONS = 3;
+const REFERENCE_WEIGHT = 1 / 16;
 /** Ripple and spurs may lift a channel this far above the quiet parts of its capture. */
 const CHANNEL_OVER_BACKGROUND = fromDb(1);
 
@@ -44,12 +49,16 @@ export class ChannelJudge {
   private heldReference: number | undefined;
   private heldAtLevel = 0;
   private busyWindows = 0;
+  private lastPower = 0;
   private lastFreePower = 0;
+  /** The usual reference of free windows. */
+  private freeReference = 0;
   private doubts = 0;
 
   constructor(falseAlarmRate: number) {
-    this.floor = new ChannelFloor((1 - PULSE_SHARE) * falseAlarmRate);
-    this.pulses = new PulseTest(PULSE_SHARE * falseAlarmRate);
+    const pulseRate = Math.min(HIGHEST_PULSE_RATE, PULSE_SHARE * falseAlarmRate);
+    this.floor = new ChannelFloor(falseAlarmRate - pulseRate);
+    this.pulses = new PulseTest(pulseRate);
   }
 
   judge(window: SensedWindow, bins: ChannelBins): Verdict {
@@ -73,13 +82,17 @@ export class ChannelJudge {
     const loud = !(power <= threshold);
     const pulsed = this.pulses.examine(sums, binCount, mayLearn && !loud);
 
+    this.lastPower = power;
     this.busyWindows = loud ? this.busyWindows + 1 : 0;
     if (loud) {
       this.floor.noteBusy();
-      if (profile.isWide) this.doubtFloor(reading, profile.likelyNoise(bins));
+      const hasFallen = reference < this.freeReference * powerQuantile(-FALL_DEVIATIONS, relativeVariance);
+      if (profile.isWide && hasFallen) this.doubtFloor(reading, profile.likelyNoise(bins));
     } else if (!pulsed && mayLearn) {
       this.floor.learn(reading);
       this.lastFreePower = power;
+      this.freeReference +=
+        (reference - this.freeReference) * (this.freeReference > 0 ? REFERENCE_WEIGHT : 1);
       this.doubts = 0;
     }
     return { reason: loud ? "energy" : pulsed ? "pulses" : "free", power, threshold, floor };
@@ -87,7 +100,7 @@ export class ChannelJudge {
 
   /**
    * A floor learnt while weak users lifted the rest of the capture is too low once they leave. That shows
-   * as a busy channel which is no louder than its surroundings, or than it was when it was free.
+   * as a fallen reference, and a busy channel no louder than its surroundings or than it was when free.
    */
   private doubtFloor({ power, whiteVariance }: PowerReading, likelyNoise: number): void {
     const justFree = this.busyWindows <= DOUBTS_TO_FORGET;
@@ -109,8 +122,11 @@ export class ChannelJudge {
     }
     if (this.heldReference === undefined || this.busyWindows === 0) this.heldAtLevel = remembered.level;
     this.heldReference ??= remembered.level;
-    if (this.busyWindows > 0 && this.busyWindows % WINDOWS_TO_RISE === 0) {
-      this.heldReference *= remembered.level / this.heldAtLevel;
+    const rise = remembered.level / this.heldAtLevel;
+    const isExplained =
+      rise - 1 > EXPLAINED_SHARE * (this.lastPower / this.floor.level(this.heldReference) - 1);
+    if (this.busyWindows > 0 && this.busyWindows % WINDOWS_TO_RISE === 0 && isExplained) {
+      this.heldReference *= rise;
       this.heldAtLevel = remembered.level;
     }
     return { level: this.heldReference, relativeVariance: 0 };

@@ -1,8 +1,17 @@
 // Other people's captures, what is known of them, and how a list of busy intervals is scored against that.
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { noiseSource } from "./scene.js";
 
 const BLOCK = 256;
+
+/** For the benchmarks; tests ask `externalData`. */
+export const RECORDINGS_FOLDER = join(
+  process.env.SASS_TEST_DATA ?? fileURLToPath(new URL("../../../shared", import.meta.url)),
+  "recordings",
+);
 
 /** The two .complex files state no rate; 1 Msps is assumed. */
 export const RECORDINGS = [
@@ -11,7 +20,7 @@ export const RECORDINGS = [
   { name: "remote_433.92M_250k.cu8", rateHz: 250e3 },
   { name: "weather_433.92M_250k.cu8", rateHz: 250e3 },
   { name: "ec3k_868.3M_250k.cu8", rateHz: 250e3 },
-  { name: "meters_912.6M_2556k.cu8", rateHz: 2556e3, neverQuiet: true },
+  { name: "meters_912.6M_2556k.cu8", rateHz: 2556e3 },
   { name: "enocean.complex", rateHz: 1e6 },
   { name: "fsk.complex", rateHz: 1e6 },
 ];
@@ -47,7 +56,7 @@ export function truthOf(samples) {
     else if (run.push(block) > quiet.length) quiet = run;
   }
   const burstPower = loud.reduce((sum, block) => sum + powers[block] - floor, 0) / loud.length;
-  return { floor, burstPower, loud, quiet: quiet.slice(2, -2), wholeQuiet: quiet };
+  return { floor, burstPower, loud, quiet: quiet.slice(2, -2) };
 }
 
 /** The samples with white noise added until the mean power of the bursts equals that of all the noise. */
@@ -70,6 +79,17 @@ export function flaggedShare(blocks, intervals, rateHz) {
   return flagged / (blocks.length * BLOCK);
 }
 
+/** When each transmission that rtl_433 decodes begins, in seconds. */
+export function decodedTimesS(path, rateHz) {
+  const args = ["-c", "0", "-F", "json", "-M", "time:rel", "-s", `${rateHz}`, "-r", path];
+  const lines = execFileSync("rtl_433", args, { encoding: "utf8", stdio: "pipe" }).split("\n");
+  return [...new Set(lines.filter(Boolean).map((line) => parseFloat(JSON.parse(line).time.slice(1))))];
+}
+
+export function isFlagged(timeS, intervals) {
+  return intervals.some(({ startS, endS }) => startS <= timeS && timeS <= endS);
+}
+
 function mapPairs(samples, change) {
   const changed = new Float32Array(samples.length);
   for (let at = 0; at < samples.length; at += 2)
@@ -87,17 +107,7 @@ export const ALTERATIONS = {
     const gain = Math.SQRT2 / Math.sqrt(truthOf(samples).floor);
     return samples.map((value) => Math.max(-128, Math.min(127, Math.round(gain * value))) / 128);
   },
-  "shifted by a quarter": (samples) =>
-    mapPairs(
-      samples,
-      (i, q, at) =>
-        [
-          [i, q],
-          [-q, i],
-          [-i, -q],
-          [q, -i],
-        ][at % 4],
-    ),
+  "gain falling by 2 dB": (samples) => samples.map((value, at) => value * 10 ** (-at / samples.length / 10)),
   "floor raised 3 dB": (samples) => {
     const noise = noiseSource(7)(new Float32Array(samples.length), truthOf(samples).floor);
     return samples.map((value, at) => value + noise[at]);
