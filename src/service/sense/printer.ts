@@ -4,7 +4,7 @@ import { SassError } from "../../runtime/errors.js";
 export class Printer {
   readonly #closing = new AbortController();
   /** Aborts when the reader has gone, as `head` does. That is no failure. */
-  readonly closed = this.#closing.signal;
+  readonly closed: AbortSignal = this.#closing.signal;
   #text = "";
 
   constructor(private readonly stream: NodeJS.WritableStream) {
