@@ -120,6 +120,7 @@ describe.skipIf(lacksUsbBench())("RTL-SDR tools", () => {
     tester.stdout = "";
     await sleep(500);
     expect(tester.stdout).toBe("");
+    const { overruns } = dongle.state();
     dongle.setFaults({ overrunMs: 1 });
     await until(() => tester.stdout.includes("lost at least"));
     tester.child.kill("SIGINT");
@@ -127,11 +128,11 @@ describe.skipIf(lacksUsbBench())("RTL-SDR tools", () => {
     expect(status).toBe(0);
     expect(stderr).toContain("Found Rafael Micro R820T tuner");
     expect(stderr).not.toContain("failed");
-    expect(dongle.state()).toMatchObject({ mode: "off", overruns: 1, freedInFlight: 0 });
+    expect(dongle.state()).toMatchObject({ mode: "off", overruns: overruns + 1, freedInFlight: 0 });
   });
 
   test.each([
-    [24.5e6, 250e3, 0.9],
+    [27e6, 250e3, 0.9],
     [433.92e6, 1.024e6, 29.7],
     [915e6, 2.4e6, 48],
     [1.7e9, 3.2e6, 49.6],
@@ -140,9 +141,10 @@ describe.skipIf(lacksUsbBench())("RTL-SDR tools", () => {
     async (frequencyHz, rateHz, gainDb) => {
       const bench = await usbBench({ devices: [{ ...QUICK_DONGLE, crystalPpm: 30 }] });
       const [dongle] = bench.devices;
-      const args = words(`-f ${frequencyHz} -s ${rateHz} -g ${gainDb} -p 30 -b 4096 -n 4096 out.cu8`);
+      // rtl_sdr 0.6 never stops if the count fills its last block exactly.
+      const args = words(`-f ${frequencyHz} -s ${rateHz} -g ${gainDb} -p 30 -b 4096 -n 4000 out.cu8`);
       expect((await bench.run("rtl_sdr", args)).status).toBe(0);
-      expect(statSync(join(bench.folder, "out.cu8")).size).toBe(8192);
+      expect(statSync(join(bench.folder, "out.cu8")).size).toBe(8000);
       expect(Math.abs(dongle.state().frequencyHz - frequencyHz)).toBeLessThan(1.5e3);
       expect(Math.abs(dongle.state().sampleRateHz / rateHz - 1)).toBeLessThan(0.2e-6);
       expect(dongle.history("tunerGainDb").map(({ value }) => value)).toContain(gainDb);
@@ -159,8 +161,14 @@ describe.skipIf(lacksUsbBench())("RTL-SDR tools", () => {
     [{ model: "rtlsdr-v4" }, "Found Rafael Micro R828D tuner"],
   ])("rtl_sdr on a dongle with %j says so", async (spec, message) => {
     const bench = await usbBench({ devices: [{ ...QUICK_DONGLE, ...spec }] });
-    const { stderr } = await bench.run("rtl_sdr", words("-f 915e6 -b 4096 -n 4096 out.cu8"));
+    const { stderr } = await bench.run("rtl_sdr", words("-f 915e6 -b 4096 -n 4000 out.cu8"));
     expect(stderr).toMatch(message);
+  });
+
+  test("below its oscillator's range the tuner does not lock", async () => {
+    const bench = await usbBench({ devices: [QUICK_DONGLE] });
+    const { stderr } = await bench.run("rtl_sdr", words("-f 24.5e6 -b 4096 -n 4000 out.cu8"));
+    expect(stderr).toMatch(/PLL not locked!\s+Tuned to 24500000/);
   });
 
   test("rtl_biast leaves the bias tee on after it ends", async () => {
