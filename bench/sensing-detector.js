@@ -39,12 +39,14 @@ function share(count, trial) {
   return Array.from({ length: count }, trial).filter(Boolean).length / count;
 }
 
-/** Pd at each SNR, at a false-alarm rate of 0.1. Every other window is noise alone. */
+/** Pd at each SNR, at a false-alarm rate of 0.1, each with a new detector. Every other window is noise alone. */
 function detectionCurve(capture, snrsDb, trials) {
-  return withDetector(capture, 0.1, (isBusy) => {
-    share(WARM_UP_WINDOWS, () => isBusy());
-    return snrsDb.map((snrDb) => [snrDb, share(trials, () => (isBusy(), isBusy(snrDb)))]);
-  });
+  return snrsDb.map((snrDb) =>
+    withDetector(capture, 0.1, (isBusy) => {
+      share(WARM_UP_WINDOWS, () => isBusy());
+      return [snrDb, share(trials, () => (isBusy(), isBusy(snrDb)))];
+    }),
+  );
 }
 
 function snrDbAt90(curve) {
@@ -57,7 +59,7 @@ function snrDbAt90(curve) {
 const falseAlarms = [
   [SHORT, 0.1, 4000],
   [SHORT, 0.01, 10_000],
-  [SHORT, 0.001, 60_000],
+  [SHORT, 0.001, 50_000],
   [STATION, 0.1, 800],
   [STATION, 0.03, 1600],
 ].map(([capture, setting, windows]) => {
@@ -74,8 +76,8 @@ console.log("False alarms, from the first window on:");
 console.table(falseAlarms);
 
 const detections = [
-  [SHORT, [-6, -4, -2, -1, 0, 0.5, 1, 2], 800],
-  [STATION, [-4, -2, 0, 1], 250],
+  [SHORT, [-6, -4, -2, -1, 0, 0.5, 1, 2], 1500],
+  [STATION, [-3, -1, 0, 1], 300],
 ].map(([capture, stepsDb, trials]) => {
   const closedFormDb = snrDbForDetection(0.9, 0.1, independent(capture));
   const snrsDb = stepsDb.map((stepDb) => closedFormDb + stepDb);
@@ -92,14 +94,14 @@ console.table(
 );
 
 // A capture of one channel: nothing beside it tells what the noise is doing.
-const WINDOWS_MS = [4, 10, 25, 60, 150];
+const WINDOWS_MS = [10, 25, 60, 150];
 const walls = [0, 0.1, 0.5].map((wobbleDb) => {
   const ratio = 10 ** (wobbleDb / 10);
   const wallDb = 10 * Math.log10(ratio - 1 / ratio);
   const points = WINDOWS_MS.map((windowMs) => {
     const capture = { sampleRateHz: WIDTH_HZ, windowMs, offsetHz: 0, wobbleDb };
     const guessDb = Math.max(wallDb, snrDbForDetection(0.9, 0.1, independent(capture)));
-    const snrsDb = [-3, -2, -1, 0, 1, 2, 3, 4].map((stepDb) => guessDb + stepDb);
+    const snrsDb = [-1, 0, 1, 2, 3, 4, 6].map((stepDb) => guessDb + stepDb);
     return [windowMs, snrDbAt90(detectionCurve(capture, snrsDb, 200))];
   });
   return { wobbleDb, wallDb, points };

@@ -1,10 +1,11 @@
 // Collisions between a base station and real recordings replayed on the mock air, with and without sensing.
 import { existsSync } from "node:fs";
-import { measureProtection } from "../test/sensing/protection.js";
+import { measureProtection, noneUnderZeroDb } from "../test/sensing/protection.js";
 import { RECORDINGS_FOLDER as folder } from "../test/sensing/real-recordings.js";
 
 const SLOTS = 400;
 const SEEDS = [1, 2];
+const LEVELS = { "mean 0 dB": () => 0, "none under 0 dB": noneUnderZeroDb, "mean 10 dB": () => 10 };
 
 if (!existsSync(folder)) {
   console.log("Skipped: the recordings are not in the repository. Point SASS_TEST_DATA at their folder.");
@@ -12,14 +13,15 @@ if (!existsSync(folder)) {
 }
 const rows = [];
 let run;
-for (const snrDb of [0, 10, 20]) {
+for (const [level, snrDbOf] of Object.entries(LEVELS)) {
   const runs = [];
-  for (const seed of SEEDS) runs.push((run = await measureProtection({ folder, snrDb, slots: SLOTS, seed })));
+  for (const seed of SEEDS)
+    runs.push((run = await measureProtection({ folder, snrDbOf, slots: SLOTS, seed })));
   for (const station of ["sensing", "blind"]) {
     const all = (key) => runs.flatMap((result) => result[station][key]);
     const sum = (key) => all(key).reduce((a, b) => a + b);
     rows.push({
-      "SNR dB": snrDb,
+      level,
       station,
       bursts: sum("bursts"),
       "on before the window": sum("intrusions"),

@@ -62,8 +62,8 @@ export class ChannelFloor {
     this.busyShare += BUSY_SHARE_WEIGHT * (1 - this.busyShare);
   }
 
-  /** Learns from a window that was judged free. */
-  learn({ power, reference, whiteVariance }: PowerReading): void {
+  /** Learns from a window that was judged free. A fall by more than `largestWobble` is a signal's end. */
+  learn({ power, reference, whiteVariance }: PowerReading, largestWobble: number): void {
     this.busyShare -= BUSY_SHARE_WEIGHT * this.busyShare;
     if (this.uncertainty === Infinity) {
       this.ratio = power / reference;
@@ -76,7 +76,7 @@ export class ChannelFloor {
 
     const variance = whiteVariance + this.unsteadiness.extraVariance;
     const spread = Math.sqrt(variance + this.uncertainty);
-    if (error < -8 * spread && error < 1 / LARGEST_WOBBLE - 1) {
+    if (error < -8 * spread && error < 1 / largestWobble - 1) {
       // What was taken for the floor held a signal, which has now ended.
       this.ratio = power / reference;
       this.uncertainty = variance;

@@ -3,7 +3,7 @@ import { ChannelFloor, type PowerReading } from "./channel-floor.js";
 import { channelPowers, type DcOffset, keptBins } from "./channel-power.js";
 import { findLeakage } from "./leakage.js";
 import type { NoiseProfile } from "./noise-profile.js";
-import { PulseTest } from "./pulse-test.js";
+import { LARGEST_WOBBLE, PulseTest } from "./pulse-test.js";
 import { independentSamples, type Spectrometer } from "./spectrometer.js";
 import { fromDb, powerQuantile } from "./statistics.js";
 import type { RememberedNoise } from "./tuning-levels.js";
@@ -20,6 +20,8 @@ const FALL_DEVIATIONS = 3;
 const REFERENCE_WEIGHT = 1 / 16;
 /** Ripple and spurs may lift a channel this far above the quiet parts of its capture. */
 const CHANNEL_OVER_BACKGROUND = fromDb(1);
+/** Where the noise beside it is measured too, a floor moves against that by no more than this. */
+const OWN_WOBBLE = fromDb(0.5);
 
 /** One finished window, as all its channels see it. */
 export interface SensedWindow {
@@ -89,7 +91,7 @@ export class ChannelJudge {
       const hasFallen = reference < this.freeReference * powerQuantile(-FALL_DEVIATIONS, relativeVariance);
       if (profile.isWide && hasFallen) this.doubtFloor(reading, profile.likelyNoise(bins));
     } else if (!pulsed && mayLearn) {
-      this.floor.learn(reading);
+      this.floor.learn(reading, relativeVariance > 0 ? OWN_WOBBLE : LARGEST_WOBBLE);
       this.lastFreePower = power;
       this.freeReference +=
         (reference - this.freeReference) * (this.freeReference > 0 ? REFERENCE_WEIGHT : 1);

@@ -14,8 +14,8 @@ import { meanOf, quantile } from "./statistics.js";
 /** A mean spectrum is kept for each slice of this many segments: 10 ms with 250 kHz channels. */
 const SLICE_SEGMENTS = 64;
 /** Bounds the memory: values held for a batch, and segments in it. */
-const MOST_VALUES = 2 ** 22;
-const MOST_SEGMENTS = 2 ** 18;
+const MOST_VALUES = 2 ** 21;
+const MOST_SEGMENTS = 2 ** 17;
 const QUIETEST_SHARE = 0.1;
 const DC_SAMPLE_COUNT = 1024;
 
@@ -23,6 +23,7 @@ interface Slice {
   readonly spectrum: Float64Array;
   firstRow: number;
   rowCount: number;
+  rise: number;
 }
 
 /** Holds some seconds of a capture as powers, so that each moment can be judged knowing what follows it. */
@@ -76,6 +77,7 @@ export class ScanBatch {
       spectrum: new Float64Array(spectrometer.size),
       firstRow: 0,
       rowCount: 0,
+      rise: 1,
     });
     spectrometer.takeSpectrum(slice.spectrum);
     slice.firstRow = this.slicedRows;
@@ -101,11 +103,10 @@ export class ScanBatch {
   }
 
   risesOver(quiet: MeanSpectrum): SliceRise[] {
-    return this.slices.slice(0, this.sliceCount).map(({ spectrum, firstRow, rowCount }) => ({
-      firstRow,
-      rowCount,
-      rise: commonRise({ spectrum, segmentCount: rowCount }, quiet),
-    }));
+    const slices = this.slices.slice(0, this.sliceCount);
+    for (const slice of slices)
+      slice.rise = commonRise({ spectrum: slice.spectrum, segmentCount: slice.rowCount }, quiet);
+    return slices;
   }
 
   /** The median, so that a carrier which is keyed at the tuned frequency is still seen. */

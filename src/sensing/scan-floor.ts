@@ -1,5 +1,5 @@
 import { independentSamples } from "./spectrometer.js";
-import { powerQuantile, quantile } from "./statistics.js";
+import { meanOf, powerQuantile, quantile } from "./statistics.js";
 
 /** A channel's floor, and the relative variance that it has beyond that of white noise. */
 export interface ScanFloor {
@@ -13,6 +13,9 @@ const CELL_STRIDE = 3;
 const PULSE_SEGMENTS = 3;
 const PULSE_DEVIATIONS = 3.5;
 const MOST_CELLS = 4096;
+/** Fewer than these say nothing of how steady a floor is. */
+const LEAST_PAIRS = 16;
+const LEAST_STRETCHES = 200;
 /** The channel is taken to be quiet for at least this share of the time. */
 const LEAST_QUIET_SHARE = 0.04;
 /** No floor spreads over more than this ratio. */
@@ -22,15 +25,37 @@ const QUIET_DEVIATIONS = 3;
 const MEDIAN_SQUARE = 0.455;
 
 /**
- * Finds the floor among a stretch of powers, most of which may be signal: it starts from the lowest,
- * and takes in higher ones for as long as they fit the spread of those below. Undefined for silence.
+ * Finds the floor among a stretch of powers, most of which may be signal. Undefined for silence.
+ * A train of weak pulses looks like an unsteady floor; it is one only if it is unsteady between them too.
  */
 export function findFloor(powers: Float64Array, binCount: number): ScanFloor | undefined {
-  const { cells, pairs } = cellsOf(powers, binCount);
+  const cellVariance = 1 / independentSamples(binCount, CELL_SEGMENTS);
+  const pulseVariance = 1 / independentSamples(binCount, PULSE_SEGMENTS);
+  const smooth = cellsWithout(powers, powerQuantile(PULSE_DEVIATIONS, pulseVariance + cellVariance));
+  const inPauses = smooth.pairs.levels.length >= LEAST_PAIRS ? floorOf(smooth, cellVariance) : undefined;
+  if (inPauses !== undefined && inPauses.extraVariance <= cellVariance) return inPauses;
+  return floorBetweenPulses(powers, pulseVariance) ?? floorOf(cellsWithout(powers, Infinity), cellVariance);
+}
+
+/** From the lowest short stretches, if they spread no more than white noise does. */
+function floorBetweenPulses(powers: Float64Array, whiteVariance: number): ScanFloor | undefined {
+  const length = Math.min(MOST_CELLS, Math.floor(powers.length / PULSE_SEGMENTS));
+  const stride = Math.floor(powers.length / length);
+  const levels = new Float64Array(length)
+    .map((_, index) => meanOf(powers, index * stride, index * stride + PULSE_SEGMENTS))
+    .sort();
+  // In noise these lie two standard deviations, and half of one, under the mean.
+  const [lowest, low] = [quantile(levels, 0.023), quantile(levels, 0.31)];
+  const isSteady = low / lowest <= powerQuantile(-0.5, whiteVariance) / powerQuantile(-2.5, whiteVariance);
+  if (length < LEAST_STRETCHES || !isSteady) return undefined;
+  return { level: low / powerQuantile(-0.5, whiteVariance), extraVariance: 0 };
+}
+
+/** Starts from the lowest cells, and takes in higher ones for as long as they fit the spread of those below. */
+function floorOf({ cells, pairs }: Cells, whiteVariance: number): ScanFloor | undefined {
   if (cells.length === 0) return undefined;
   const sorted = cells.sort();
   const lowest = quantile(sorted, LEAST_QUIET_SHARE);
-  const whiteVariance = 1 / independentSamples(binCount, CELL_SEGMENTS);
   const leastVariance = Math.max(whiteVariance, flicker(pairs, lowest * WIDEST_FLOOR));
 
   let level = lowest;
@@ -48,21 +73,15 @@ export function findFloor(powers: Float64Array, binCount: number): ScanFloor | u
   return { level: level / powerQuantile(0, whiteVariance), extraVariance: variance - whiteVariance };
 }
 
-/** The mean and relative difference of two cells that follow each other. */
-interface Pair {
-  readonly level: number;
-  readonly difference: number;
+interface Cells {
+  readonly cells: Float64Array;
+  readonly pairs: Pairs;
 }
 
-/**
- * Cells that hold silence are left out: a gap in a recording is not its floor. So are those with a pulse,
- * unless that leaves none: a train of weak pulses would pass for an unsteady floor.
- */
-function cellsOf(powers: Float64Array, binCount: number): { cells: Float64Array; pairs: Pair[] } {
-  const variance =
-    1 / independentSamples(binCount, PULSE_SEGMENTS) + 1 / independentSamples(binCount, CELL_SEGMENTS);
-  const smooth = cellsWithout(powers, powerQuantile(PULSE_DEVIATIONS, variance));
-  return smooth.cells.length > 0 ? smooth : cellsWithout(powers, Infinity);
+/** For each cell that another follows: their mean, and half the square of their relative difference. */
+interface Pairs {
+  readonly levels: Float64Array;
+  readonly squares: Float64Array;
 }
 
 /** Whether a stretch in or next to a cell is louder than the rest by this ratio. */
@@ -80,7 +99,8 @@ function holdsPulse(powers: Float64Array, start: number, pulseRatio: number): bo
   return peak / PULSE_SEGMENTS > (pulseRatio * (sum - peak)) / (end - first - PULSE_SEGMENTS);
 }
 
-function cellsWithout(powers: Float64Array, pulseRatio: number): { cells: Float64Array; pairs: Pair[] } {
+/** Cells that hold silence are left out too: a gap in a recording is not its floor. */
+function cellsWithout(powers: Float64Array, pulseRatio: number): Cells {
   const cellAt = (start: number): number => {
     let sum = 0;
     for (let at = start; at < start + CELL_SEGMENTS; at++) {
@@ -89,28 +109,37 @@ function cellsWithout(powers: Float64Array, pulseRatio: number): { cells: Float6
     }
     return holdsPulse(powers, start, pulseRatio) ? 0 : sum / CELL_SEGMENTS;
   };
-  const cells: number[] = [];
-  const pairs: Pair[] = [];
+  const cells = new Float64Array(MOST_CELLS);
+  const levels = new Float64Array(MOST_CELLS);
+  const squares = new Float64Array(MOST_CELLS);
+  let cellCount = 0;
+  let pairCount = 0;
   const stride = Math.max(CELL_STRIDE, Math.ceil(powers.length / MOST_CELLS));
   for (let start = 0; start + CELL_SEGMENTS <= powers.length; start += stride) {
     const cell = cellAt(start);
     if (cell === 0) continue;
-    cells.push(cell);
+    cells[cellCount++] = cell;
     const next = start + 2 * CELL_SEGMENTS <= powers.length ? cellAt(start + CELL_SEGMENTS) : 0;
-    if (next > 0) pairs.push({ level: (cell + next) / 2, difference: (2 * (cell - next)) / (cell + next) });
+    if (next === 0) continue;
+    levels[pairCount] = (cell + next) / 2;
+    squares[pairCount++] = 2 * ((cell - next) / (cell + next)) ** 2;
   }
-  return { cells: Float64Array.from(cells), pairs };
+  const pairs = { levels: levels.subarray(0, pairCount), squares: squares.subarray(0, pairCount) };
+  return { cells: cells.subarray(0, cellCount), pairs };
 }
 
 /**
  * The relative variance of the floor, from how quiet cells differ from the next. Signals that come and go
  * make few steps, and so hardly move the median, where an unsteady floor moves all the time.
  */
-function flicker(pairs: readonly Pair[], highestLevel: number): number {
-  const levels = Float64Array.from(pairs, ({ level }) => level).filter((level) => level <= highestLevel);
-  if (levels.length === 0) return 0;
-  const middle = quantile(levels.sort(), 0.5);
-  const quiet = pairs.filter(({ level }) => level <= middle);
-  const squares = Float64Array.from(quiet, ({ difference }) => difference ** 2 / 2);
-  return quantile(squares.sort(), 0.5) / MEDIAN_SQUARE;
+function flicker({ levels, squares }: Pairs, highestLevel: number): number {
+  const sorted = levels.toSorted();
+  const lowCount = sorted.findLastIndex((level) => level <= highestLevel) + 1;
+  if (lowCount === 0) return 0;
+  const middle = quantile(sorted.subarray(0, lowCount), 0.5);
+  let quietCount = 0;
+  for (let pair = 0; pair < levels.length; pair++) {
+    if (levels[pair]! <= middle) squares[quietCount++] = squares[pair]!;
+  }
+  return quantile(squares.subarray(0, quietCount).sort(), 0.5) / MEDIAN_SQUARE;
 }

@@ -61,6 +61,13 @@ describe.each([
     expect(detections).toBeGreaterThanOrEqual(450);
   });
 
+  it("keeps detecting such a signal when it stays", () => {
+    const { busyShare } = bench({ ...capture, falseAlarmRate: 0.1 });
+    const tone = { offsetHz: offsetHz + 40e3, snrDb: snrDbForDetection(0.9, 0.1, 5 * 250) + 1 };
+    busyShare(100, 5);
+    expect(busyShare(600, 5, [tone])).toBeGreaterThanOrEqual(0.9);
+  });
+
   it("judges the very first window, under a DC spike and roll-off", () => {
     for (let seed = 1; seed <= 10; seed++) {
       const first = (signals) =>
@@ -160,6 +167,14 @@ describe("a user that was on before the start", () => {
       expect(busy([])).not.toContain(true);
     },
   );
+
+  it("is found when it returns, even if it was too weak to be told from ripple at first", () => {
+    const { busyShare, sense } = bench(WIDE);
+    const weak = filling(OFFSET_HZ, -7);
+    busyShare(3, 70, [weak]);
+    expect(sense(70).busy).toBe(false);
+    expect(busyShare(5, 70, [weak])).toBe(1);
+  });
 
   it("is found from other tunings when it is wider than the capture", () => {
     const { scene, read } = bench(WIDE);

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { EXIT_STATUS, messageOf, SassError } from "../../runtime/errors.js";
 import { hardExit } from "../../runtime/hard-exit.js";
 import { stopSignal } from "../../runtime/stop-signal.js";
@@ -21,6 +22,8 @@ interface OutputFiles {
 /** `sassd sense`: scans a recording, or surveys with a radio, and reports as the flags ask. */
 export async function runSense(path: string | undefined, flags: Flags): Promise<void> {
   const request = readRequest(path, flags);
+  // In a long scan V8 would let its nursery grow by 30 MB, for garbage alone.
+  setFlagsFromString("--semi-space-growth-factor=1");
   const files = {
     waterfall: request.waterfall === undefined ? undefined : new OutputFile(request.waterfall, true),
     sigmf: request.sigmf === undefined ? undefined : new OutputFile(request.sigmf, false),
