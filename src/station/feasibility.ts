@@ -122,8 +122,10 @@ function* slotProblems({ role, plan, profile, tuning, signed = false }: Deployme
   const holdsPayload = (slotMs: number): boolean =>
     role === "rx" ||
     payloadCapacityBytes(slotBudget(slotMs, profile).longestBurstMs, signed) >= MIN_CAPACITY_BYTES;
+  // A radio that cannot hop is told to use span mode, whatever its slot.
+  const mode = profile.canHop ? tuning : "span";
   const leastMs = shortestSlotMs(
-    (slotMs) => radioKeepsUp(slotMs, profile, role, tuning) && holdsPayload(slotMs),
+    (slotMs) => radioKeepsUp(slotMs, profile, role, mode) && holdsPayload(slotMs),
   );
   if (plan.slotMs < leastMs) {
     const spanHelps = plan.slotMs >= minimumSlotMs(profile, role, "span") && role === "rx";

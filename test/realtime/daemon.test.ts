@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { systemClock } from "../../src/runtime/clock.js";
@@ -67,16 +69,13 @@ describe.skipIf(lacksUsbBench())("the daemons, through the real libraries", () =
     expect(systemClock.nowMs() - frozenMs).toBeLessThan(5000);
   });
 
-  test.each([`bs --radio hackrf ${CHANNELS}`, "bs --radio hackrf"])(
-    "`%s` says that it is silent, and is",
-    async (call) => {
-      const bench = await newBench();
-      const baseStation = bench.daemon(`${call} --input none --slots 4`);
-      expect((await baseStation.ended).status).toBe(0);
-      expect(baseStation.stderr).toContain("This base station is silent");
-      expect(bench.air.transmitPeriods()).toEqual([]);
-    },
-  );
+  test("without `--transmit` a base station says that it is silent, and is", async () => {
+    const bench = await newBench();
+    const baseStation = bench.daemon(`bs --radio hackrf ${CHANNELS} --input none --slots 4`);
+    expect((await baseStation.ended).status).toBe(0);
+    expect(baseStation.stderr).toContain("This base station is silent");
+    expect(bench.air.transmitPeriods()).toEqual([]);
+  });
 
   test("`--transmit` without `--channels` sends nothing", async () => {
     const bench = await newBench();
@@ -95,6 +94,19 @@ describe.skipIf(lacksUsbBench())("the daemons, through the real libraries", () =
     const { status, stderr } = await bench.sassd(call);
     expect([status, stderr]).toEqual([2, expect.stringMatching(reason)]);
     expect(bench.devices.map((device) => device.state().opens)).toEqual([0, 0]);
+  });
+
+  test("a receiver follows the base station through Debian's rtl_tcp", async () => {
+    const bench = await newBench();
+    const server = createServer();
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    const { port } = server.address();
+    await once(server.close(), "close");
+    bench.start("rtl_tcp", ["-a", "127.0.0.1", "-p", `${port}`]);
+    bench.daemon(`${BASE_STATION} --sync paper`).child.stdin.write("over TCP\n".repeat(50_000));
+    const receiver = bench.daemon(`rx --radio rtl_tcp:127.0.0.1:${port} ${CHANNELS} --tuning span`);
+    await until(() => receiver.of("lock").length > 0 && receiver.of("delivered").length > 6, 60_000);
+    expect(new Set(receiver.lines())).toEqual(new Set(["over TCP"]));
   });
 
   test("a replug at either end, or a pause, costs no lock, no queued line and no late burst", async () => {

@@ -116,6 +116,7 @@ const SENSING = {
 } as const satisfies Group;
 
 const OPERATION = {
+  sync: oneOf("how a receiver finds the base station, which sends the same for both", "adaptive", "paper"),
   slots: {
     value: "<COUNT>",
     help: "stop after this many slots",
@@ -186,7 +187,6 @@ const LIMITS = {
 } as const satisfies Group;
 
 const RECEIVER = {
-  sync: oneOf("how to find the base station", "adaptive", "paper"),
   strategy: path("a JavaScript module with a strategy of your own, in place of sync", readExistingFile),
   "output-dir": path("save broadcast files in this folder", readFolderPath),
   "udp-out": {
