@@ -40,12 +40,11 @@ export interface DecoderOptions {
 export class Decoder {
   readonly networkId: number;
   readonly messages: MessageCollector;
-  /** Of the samples so far, without the gaps between captures. */
-  durationS = 0;
   readonly #finder: BurstFinder;
   readonly #files: Inbox;
   readonly #planFingerprint: number | undefined;
   #reader: BurstReader;
+  #sampleCount = 0;
   #timeMs = 0;
 
   constructor(
@@ -64,11 +63,15 @@ export class Decoder {
     this.#files = new Inbox({ clock: systemClock, outputDir, limits, onMessage, onEvent });
   }
 
+  /** Of the samples so far, without the gaps between captures. */
+  get durationS(): number {
+    return this.#sampleCount / this.recording.sampleRateHz;
+  }
+
   /** Resolves when the disk has caught up, since a recording can wait where the air cannot. */
   async push(block: RecordingBlock): Promise<void> {
-    const blockS = block.samples.length / 2 / this.recording.sampleRateHz;
-    this.durationS += blockS;
-    this.#timeMs = (block.timeS + blockS) * 1e3;
+    this.#sampleCount += block.samples.length / 2;
+    this.#timeMs = (block.timeS + block.samples.length / 2 / this.recording.sampleRateHz) * 1e3;
     for (const burst of this.#finder.push(block)) this.#accept(burst);
     this.messages.release(this.#timeMs);
     await this.#files.idle();
