@@ -39,10 +39,10 @@ function share(count, trial) {
   return Array.from({ length: count }, trial).filter(Boolean).length / count;
 }
 
-/** Pd at each SNR, at a false-alarm rate of 0.1, each with a new detector. Every other window is noise alone. */
-function detectionCurve(capture, snrsDb, trials) {
+/** Pd at each SNR, each with a new detector. Every other window is noise alone. */
+function detectionCurve(capture, falseAlarmRate, snrsDb, trials) {
   return snrsDb.map((snrDb) =>
-    withDetector(capture, 0.1, (isBusy) => {
+    withDetector(capture, falseAlarmRate, (isBusy) => {
       share(WARM_UP_WINDOWS, () => isBusy());
       return [snrDb, share(trials, () => (isBusy(), isBusy(snrDb)))];
     }),
@@ -81,7 +81,7 @@ const detections = [
 ].map(([capture, stepsDb, trials]) => {
   const closedFormDb = snrDbForDetection(0.9, 0.1, independent(capture));
   const snrsDb = stepsDb.map((stepDb) => closedFormDb + stepDb);
-  return { capture, closedFormDb, curve: detectionCurve(capture, snrsDb, trials) };
+  return { capture, closedFormDb, curve: detectionCurve(capture, 0.1, snrsDb, trials) };
 });
 console.log("The SNR for Pd 0.9 at Pfa 0.1:");
 console.table(
@@ -100,13 +100,15 @@ const walls = [0, 0.1, 0.5].map((wobbleDb) => {
   const wallDb = 10 * Math.log10(ratio - 1 / ratio);
   const points = WINDOWS_MS.map((windowMs) => {
     const capture = { sampleRateHz: WIDTH_HZ, windowMs, offsetHz: 0, wobbleDb };
-    const guessDb = Math.max(wallDb, snrDbForDetection(0.9, 0.1, independent(capture)));
+    const guessDb = Math.max(wallDb, snrDbForDetection(0.9, 0.001, independent(capture)));
     const snrsDb = [-1, 0, 1, 2, 3, 4, 6].map((stepDb) => guessDb + stepDb);
-    return [windowMs, snrDbAt90(detectionCurve(capture, snrsDb, 200))];
+    return [windowMs, snrDbAt90(detectionCurve(capture, 0.001, snrsDb, 150))];
   });
   return { wobbleDb, wallDb, points };
 });
-console.log("The same, by window, on a floor that wobbles from one window to the next:");
+console.log(
+  "The SNR for Pd 0.9 at Pfa 0.001, by window, on a floor that wobbles from one window to the next:",
+);
 console.table(
   walls.map(({ wobbleDb, wallDb, points }) => ({
     "wobble ±dB": wobbleDb,
@@ -157,10 +159,10 @@ if (process.argv[2] !== undefined) {
       ],
     },
     {
-      title: "The SNR wall",
+      title: "The SNR wall, Pfa 0.001",
       xLabel: "Window (ms)",
       yLabel: "SNR for Pd 0.9 (dB)",
-      yRange: [-20, -4],
+      yRange: [-18, 0],
       lines: walls.map(({ wobbleDb, points }) => ({ name: `floor ±${wobbleDb} dB`, points, markers: true })),
     },
   ];

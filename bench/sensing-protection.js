@@ -1,11 +1,10 @@
 // Collisions between a base station and real recordings replayed on the mock air, with and without sensing.
 import { existsSync } from "node:fs";
-import { measureProtection, noneUnderZeroDb } from "../test/sensing/protection.js";
+import { measureProtection } from "../test/sensing/protection.js";
 import { RECORDINGS_FOLDER as folder } from "../test/sensing/real-recordings.js";
 
 const SLOTS = 400;
 const SEEDS = [1, 2];
-const LEVELS = { "mean 0 dB": () => 0, "none under 0 dB": noneUnderZeroDb, "mean 10 dB": () => 10 };
 
 if (!existsSync(folder)) {
   console.log("Skipped: the recordings are not in the repository. Point SASS_TEST_DATA at their folder.");
@@ -13,15 +12,14 @@ if (!existsSync(folder)) {
 }
 const rows = [];
 let run;
-for (const [level, snrDbOf] of Object.entries(LEVELS)) {
+for (const snrDb of [0, 10, 20]) {
   const runs = [];
-  for (const seed of SEEDS)
-    runs.push((run = await measureProtection({ folder, snrDbOf, slots: SLOTS, seed })));
+  for (const seed of SEEDS) runs.push((run = await measureProtection({ folder, snrDb, slots: SLOTS, seed })));
   for (const station of ["sensing", "blind"]) {
     const all = (key) => runs.flatMap((result) => result[station][key]);
     const sum = (key) => all(key).reduce((a, b) => a + b);
     rows.push({
-      level,
+      "SNR dB": snrDb,
       station,
       bursts: sum("bursts"),
       "on before the window": sum("intrusions"),

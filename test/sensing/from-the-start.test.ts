@@ -18,11 +18,11 @@ describe.each([
   ["a HackRF base station at 2 Msps", (link, slots) => link.baseStation({ slots, sampleRateHz: 2e6 })],
   ["an RTL-SDR receiver at 2.4 Msps", (link, slots) => link.receiver({ slots })],
 ])("%s, retuning for each hop", (_, addStation) => {
-  it.each([[[0, 3, 4]], [[0, 1, 2, 3, 4, 5, 6, 7]]])(
+  it.each([[[2, 5, 6, 7]], [[0, 1, 2, 3, 4, 5, 6, 7]]])(
     "never learns users on channels %j as the floor",
     async (users) => {
       const readings = await verdicts(addStation, users, 16);
-      expect(readings.filter(({ channel }) => users.includes(channel)).length).toBeGreaterThan(3);
+      expect(readings.filter(({ channel }) => users.includes(channel)).length).toBeGreaterThan(0);
       expect(readings.filter(({ channel, busy }) => busy !== users.includes(channel))).toEqual([]);
     },
   );

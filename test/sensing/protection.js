@@ -11,13 +11,13 @@ const LONGEST_PAUSE_MS = 15;
 const REPLAY_RATE_HZ = 250e3;
 
 /** Each channel's recording comes and goes: its own noise is replayed too, and would keep the channel busy. */
-async function addRecordings(link, folder, snrDbOf, durationMs, random) {
+async function addRecordings(link, folder, snrDb, durationMs, random) {
   const transmissions = [];
   for (const [channel, { name }] of RECORDINGS.entries()) {
     const replay = {
       path: join(folder, name),
       sampleRateHz: REPLAY_RATE_HZ,
-      snrDb: snrDbOf(name),
+      snrDb,
       loop: true,
     };
     const place = { centreHz: link.plan.centresHz[channel], longestPauseMs: LONGEST_PAUSE_MS };
@@ -34,21 +34,15 @@ async function addRecordings(link, folder, snrDbOf, durationMs, random) {
 }
 
 /**
- * A replay's SNR is the mean of its transmissions. The meters differ widely: at a mean of 0 dB the weakest
- * that count are at -6 dB. This puts those at 0 dB, and the recordings of one transmitter too.
- */
-export const noneUnderZeroDb = (name) => (name.startsWith("meters") ? 6 : 0);
-
-/**
  * Counts bursts with sensing, and as they would be if every slot of the same schedule sent one.
  * `intrusions` begin during a transmission that had started before the sensing window; `later` ones
  * overlap a transmission that started after that.
  */
-export async function measureProtection({ folder, snrDbOf, slots, seed, ...stationOptions }) {
+export async function measureProtection({ folder, snrDb, slots, seed, ...stationOptions }) {
   const link = new Link({ seed, plan: planOf(RECORDINGS.length) });
   try {
     const durationMs = (slots + 1) * link.plan.slotMs;
-    const transmissions = await addRecordings(link, folder, snrDbOf, durationMs, seededRandom(seed));
+    const transmissions = await addRecordings(link, folder, snrDb, durationMs, seededRandom(seed));
     // Bursts of full length, which collide the most.
     const fillQueue = () => [1, 2, 3].forEach(() => base.station.offerDatagram(new Uint8Array(1000)));
     const base = link.baseStation({ slots, onEvent: fillQueue, ...stationOptions });

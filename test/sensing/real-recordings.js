@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 import { noiseSource } from "./scene.js";
 
 const BLOCK = 256;
+const DC_SAMPLE_COUNT = 8192;
 
 /** For the benchmarks; tests ask `externalData`. */
 export const RECORDINGS_FOLDER = join(
@@ -37,8 +38,10 @@ export function readSamples(path) {
  * each end, where the next burst's ramp lies.
  */
 export function truthOf(samples) {
+  const step = 2 * Math.floor(samples.length / 2 / DC_SAMPLE_COUNT);
   const [dcI, dcQ] = [0, 1].map(
-    (part) => samples.filter((_, at) => at % 2 === part).sort()[samples.length >> 2],
+    (part) =>
+      new Float32Array(DC_SAMPLE_COUNT).map((_, at) => samples[at * step + part]).sort()[DC_SAMPLE_COUNT / 2],
   );
   const powers = Float64Array.from({ length: Math.floor(samples.length / 2 / BLOCK) }, (_, block) => {
     let sum = 0;
@@ -61,8 +64,13 @@ export function truthOf(samples) {
 
 /** The samples with white noise added until the mean power of the bursts equals that of all the noise. */
 export function atZeroDb(samples, { floor, burstPower }, seed) {
-  const noise = noiseSource(seed)(new Float32Array(samples.length), burstPower - floor);
-  return samples.map((value, at) => value + noise[at]);
+  return withNoise(samples, burstPower - floor, seed);
+}
+
+function withNoise(samples, power, seed) {
+  const sum = noiseSource(seed)(new Float32Array(samples.length), power);
+  for (let at = 0; at < sum.length; at++) sum[at] += samples[at];
+  return sum;
 }
 
 /** The share of the blocks' time that lies in the intervals. */
@@ -90,26 +98,15 @@ export function isFlagged(timeS, intervals) {
   return intervals.some(({ startS, endS }) => startS <= timeS && timeS <= endS);
 }
 
-function mapPairs(samples, change) {
-  const changed = new Float32Array(samples.length);
-  for (let at = 0; at < samples.length; at += 2)
-    changed.set(change(samples[at], samples[at + 1], at / 2), at);
-  return changed;
-}
-
 /** Changes that make another recording of the same kind. */
 export const ALTERATIONS = {
   unchanged: (samples) => samples,
-  reversed: (samples) =>
-    mapPairs(samples, (i, q, at) => samples.subarray(samples.length - 2 * at - 2, samples.length - 2 * at)),
+  reversed: (samples) => samples.toReversed(),
   "first third cut": (samples) => samples.slice(2 * Math.floor(samples.length / 6)),
   "floor of one step": (samples) => {
     const gain = Math.SQRT2 / Math.sqrt(truthOf(samples).floor);
     return samples.map((value) => Math.max(-128, Math.min(127, Math.round(gain * value))) / 128);
   },
   "gain falling by 2 dB": (samples) => samples.map((value, at) => value * 10 ** (-at / samples.length / 10)),
-  "floor raised 3 dB": (samples) => {
-    const noise = noiseSource(7)(new Float32Array(samples.length), truthOf(samples).floor);
-    return samples.map((value, at) => value + noise[at]);
-  },
+  "floor raised 3 dB": (samples) => withNoise(samples, truthOf(samples).floor, 7),
 };
