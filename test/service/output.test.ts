@@ -102,7 +102,8 @@ test.skipIf(lacksTerminal)("a terminal stopped with Ctrl-S holds nothing up", as
   const writer = flood(["pipe", "ignore", "ignore"], { wrap });
   writer.child.stdin.write("\u0013go\n");
   await writer.finished();
-  writer.child.stdin.end("\u0011");
+  // `script` may have ended already.
+  writer.child.stdin.on("error", () => {}).end("\u0011");
   expect((await writer.dropped()).messages).toBe(COUNT);
 });
 

@@ -196,6 +196,19 @@ describe("the server", () => {
     await once(stuck.resume(), "close");
   });
 
+  test("answers for a base station just after a slot, away from the start of a burst", async () => {
+    const base = station({ role: "bs" });
+    base.slot("sent");
+    const nextPause = base.status.nextPause.bind(base.status);
+    const server = await serve(base);
+    base.status.nextPause = () => {
+      setImmediate(() => base.slot("sent"));
+      return nextPause();
+    };
+    const { stations } = await (await server.fetch("status.json")).json();
+    expect(stations[0].counters.slots).toBe(2);
+  });
+
   test("names the fix when its port is taken", async () => {
     const { port } = await serve(station());
     await expect(startStatusServer({ host: "127.0.0.1", port }, [])).rejects.toThrow(

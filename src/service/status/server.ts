@@ -56,6 +56,7 @@ export async function startStatusServer(
       );
     }
     if (method !== "GET" && method !== "HEAD") return plainReply(405, "This server is read-only.");
+    await Promise.all(statuses.map((status) => status.nextPause()));
     return replyFrom(url.replace(/\?.*/, ""));
   };
   server.on("request", (request: IncomingMessage, response: ServerResponse) => {

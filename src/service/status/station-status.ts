@@ -18,6 +18,8 @@ export interface StationStatusOptions {
 
 const KEPT = { slots: 200, weightRows: 16, files: 8, messages: 5, notices: 6, messageBytes: 200 };
 const MOST_WEIGHT_GROUPS = 64;
+/** Longer than the gap between the ends of two default slots, and short enough for a health probe. */
+const LONGEST_WAIT_FOR_PAUSE_MS = 400;
 /** The slot loop counts as stopped when it has been quiet for both of these. */
 const STALL = { slots: 5, ms: 3000 };
 
@@ -43,6 +45,7 @@ export class StationStatus {
   #lastSlotMs: number | undefined;
   #lastDelivery: Delivery | undefined;
   #radioFault: string | undefined;
+  #pause: { reached: Promise<void>; reach: () => void } | undefined;
   #lock: { slot: number; searchSlots: number } | undefined;
 
   constructor(options: StationStatusOptions) {
@@ -104,6 +107,28 @@ export class StationStatus {
     keepLatest(this.#messages, printable(bytes.subarray(0, KEPT.messageBytes)) + ellipsis, KEPT.messages);
   }
 
+  /**
+   * Resolves when other work is least likely to make a slot late. A base station's burst has only milliseconds
+   * in which to start, and the end of a slot is furthest from that.
+   */
+  async nextPause(): Promise<void> {
+    if (this.#state() !== "running") return;
+    if (this.#pause === undefined) {
+      let reach = (): void => {};
+      const reached = new Promise<void>((resolve) => {
+        const timer = setTimeout(() => reach(), LONGEST_WAIT_FOR_PAUSE_MS);
+        reach = (): void => {
+          clearTimeout(timer);
+          this.#pause = undefined;
+          // The slot loop goes first, to start its retune.
+          setImmediate(resolve);
+        };
+      });
+      this.#pause = { reached, reach };
+    }
+    await this.#pause.reached;
+  }
+
   summary(): Counters {
     const dropped = this.#options.dropped?.();
     return {
@@ -150,6 +175,7 @@ export class StationStatus {
 
   #handleSlot({ slot, channel, outcome, sensed, payloadBytes, limit, delivery, weights }: SlotEvent): void {
     this.#lastSlotMs = this.#clock.nowMs();
+    this.#pause?.reach();
     this.#counters.slots++;
     this.#counters[outcome]++;
     this.#counters.payloadBytes += payloadBytes ?? delivery?.payloadBytes ?? 0;
