@@ -165,10 +165,11 @@ describe.skipIf(lacksUsbBench())("RTL-SDR tools", () => {
     expect(stderr).toMatch(message);
   });
 
-  test("below its oscillator's range the tuner does not lock", async () => {
+  test("below 26 MHz librtlsdr finds no divider, and the tuner goes where its registers say", async () => {
     const bench = await usbBench({ devices: [QUICK_DONGLE] });
     const { stderr } = await bench.run("rtl_sdr", words("-f 24.5e6 -b 4096 -n 4000 out.cu8"));
-    expect(stderr).toMatch(/PLL not locked!\s+Tuned to 24500000/);
+    expect(stderr).toMatch(/S\/s\.\s+Tuned to 24500000/);
+    expect(bench.devices[0].state().frequencyHz).toBeGreaterThan(1.6e9);
   });
 
   test("rtl_biast leaves the bias tee on after it ends", async () => {
