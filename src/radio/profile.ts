@@ -69,7 +69,8 @@ export function radioProfile(kind: RadioKind, model: DeviceModel, sampleRateHz: 
     kind,
     canTransmit: false,
     canHop: kind !== "rtl_tcp",
-    frequencyRangeHz: [24e6, 1.76e9],
+    // Sold as 24 MHz, but at our rates librtlsdr mistunes an R820T below this and reports success.
+    frequencyRangeHz: [26.5e6, 1.76e9],
     sampleRateHz,
     usableBandwidthHz: 0.85 * sampleRateHz,
     // 23 control transfers of 2.3 ms, then one buffer and 5 ms to settle.

@@ -165,7 +165,9 @@ export class ReceiverLoop {
   }
 }
 
-function outcomeOfMiss({ channel }: Dwell, { broken, sensed }: DwellResult): SlotOutcome {
+function outcomeOfMiss({ channel, expectedBurstMs = Infinity }: Dwell, result: DwellResult): SlotOutcome {
+  const { broken, heardFromMs, sensed } = result;
   if (broken) return "void";
+  if (heardFromMs > expectedBurstMs) return "late";
   return channel !== undefined && sensed[0]?.busy ? "busy" : "missed";
 }

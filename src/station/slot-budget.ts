@@ -22,8 +22,8 @@ export interface SlotBudget {
 export function slotBudget(slotMs: number, profile: RadioProfile, limits: TransmitLimits = {}): SlotBudget {
   const { burstStartMs, burstEndMs } = slotLayout(slotMs);
   const tailMs = slotMs - burstEndMs;
-  // Between sensing and sending, four threads wake in turn. A short slot has little to spare for that.
-  const schedulingMarginMs = Math.min(0.07 * slotMs - 2, 12);
+  // Between sensing and sending, four threads wake in turn, and a longer look takes longer to judge.
+  const schedulingMarginMs = Math.min(0.07 * slotMs - 2, 40);
   const senseUntilMs = burstStartMs - profile.turnaroundMs - schedulingMarginMs;
   // After a short burst a HackRF's first block is short too, and the second may be needed.
   const leastListeningMs = profile.retuneMs + MIN_SENSING_MS + profile.latencyMs;

@@ -125,6 +125,21 @@ test.each(["unplug", "stall"])("after a radio's %s it carries on, still locked",
   expect(receiver.of("slot").length).toBeCloseTo(65, -1);
 });
 
+test("a retune that ends after the burst has begun makes the slot late, not missed", async () => {
+  const link = newLink();
+  link.baseStation(SLOW_HACKRF);
+  const receiver = link.receiver(SLOW_DONGLE);
+  await link.until(6050);
+  const listen = receiver.radio.listen.bind(receiver.radio);
+  receiver.radio.listen = async (centreHz) => {
+    receiver.radio.listen = listen;
+    await link.clock.sleepUntil(link.clock.nowMs() + 160);
+    await listen(centreHz);
+  };
+  await link.until(8000);
+  expect(outcomes(receiver, 6050).filter((outcome) => outcome !== "delivered")).toEqual(["late"]);
+});
+
 test("`messages` yields lines, and leaving the loop stops the receiver", async () => {
   const link = newLink();
   const { onEvent } = numberedLines(() => baseStation);
