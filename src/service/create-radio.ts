@@ -14,7 +14,7 @@ export interface CreateRadioOptions {
 }
 
 /** No real crystal is right, so the mock's are not either. */
-export const MOCK_CRYSTAL_PPM: Readonly<Record<DeviceModel, number>> = { hackrf: 8, rtlsdr: -12 };
+const MOCK_CRYSTAL_PPM: Readonly<Record<DeviceModel, number>> = { hackrf: 8, rtlsdr: -12 };
 
 /** The radio that `--radio` names, not yet opened. */
 export function createRadio(

@@ -26,7 +26,7 @@ export class MessageOutput {
   /** Adds the newline. Never blocks and never throws. */
   write(message: Uint8Array): void {
     if (!this.isTerminal && !this.isJournal) return this.sink.write(Buffer.concat([message, NEWLINE]));
-    const text = printable(withoutCarriageReturn(message));
+    const text = messageAsText(message);
     this.sink.write(Buffer.from(`${this.isJournal ? journalMessage(text) : text}\n`));
   }
 
@@ -37,7 +37,7 @@ export class MessageOutput {
   }
 }
 
-/** The lines of a file from Windows should not each end in a visible escape. */
-function withoutCarriageReturn(message: Uint8Array): Uint8Array {
-  return message.at(-1) === 0x0d ? message.subarray(0, -1) : message;
+/** For people to read. The lines of a file from Windows should not each end in a visible escape. */
+export function messageAsText(message: Uint8Array): string {
+  return printable(message.at(-1) === 0x0d ? message.subarray(0, -1) : message);
 }

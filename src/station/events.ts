@@ -1,3 +1,5 @@
+import type { PayloadEvent } from "../payload/events.js";
+
 /** What the detector made of one channel. Levels are dB relative to full scale. */
 export interface SensedChannel {
   readonly channel: number;
@@ -58,16 +60,6 @@ export type StationEvent =
   /** Once for each outage, with its cause. */
   | { readonly event: "radio-fault"; readonly message: string }
   | { readonly event: "radio-recovered"; readonly outageMs: number }
-  | {
-      readonly event: "file-progress";
-      readonly name: string;
-      readonly sizeBytes: number;
-      readonly fraction: number;
-      readonly remainingS?: number;
-    }
-  | { readonly event: "file-done"; readonly name: string; readonly sizeBytes: number; readonly path: string }
-  | { readonly event: "file-failed"; readonly name: string; readonly message: string }
-  | { readonly event: "messages-lost"; readonly count: number }
-  | { readonly event: "warning"; readonly message: string };
+  | PayloadEvent;
 
 export type StationListener = (event: StationEvent) => void;

@@ -5,14 +5,7 @@
 
 #include "stream/hackrf_port.h"
 #include "stream/monotonic.h"
-
-#define CHECK(condition)                                              \
-  do {                                                                \
-    if (!(condition)) {                                               \
-      fprintf(stderr, "%s:%d: %s\n", __FILE__, __LINE__, #condition); \
-      exit(1);                                                        \
-    }                                                                 \
-  } while (0)
+#include "check.h"
 
 enum { BLOCK_BYTES = 16384, TRANSFER_BYTES = 262144, BURST_BYTES = 5 * BLOCK_BYTES + 100, PATIENCE_MS = 400 };
 

@@ -6,14 +6,7 @@
 
 #include "stream/monotonic.h"
 #include "stream/ring.h"
-
-#define CHECK(condition)                                              \
-  do {                                                                \
-    if (!(condition)) {                                               \
-      fprintf(stderr, "%s:%d: %s\n", __FILE__, __LINE__, #condition); \
-      exit(1);                                                        \
-    }                                                                 \
-  } while (0)
+#include "check.h"
 
 /* A prime, so that a byte from another lap of the ring has another value. */
 enum { PERIOD = 251, PERIODS_A_WRITE = 3, WRITES_EACH = 4000, CAPACITY_BYTES = 8192 };

@@ -9,14 +9,7 @@
 #include <unistd.h>
 
 #include "usb/host.h"
-
-#define CHECK(condition) \
-  do { \
-    if (!(condition)) { \
-      fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition); \
-      exit(1); \
-    } \
-  } while (0)
+#include "check.h"
 
 enum { VENDOR_OUT = 0x40, VENDOR_IN = 0xc0, HACKRF_MODE = 1 };
 

@@ -1,9 +1,9 @@
 // Plain JavaScript on the built library, so that the benchmarks can use it too.
 import { MockAir } from "../../dist/radio/mock/air.js";
-import { skewedClock } from "../../dist/radio/mock/skewed-clock.js";
 import { VirtualClock } from "../../dist/runtime/virtual-clock.js";
 import { BaseStation } from "../../dist/station/base-station.js";
 import { Receiver } from "../../dist/station/receiver.js";
+import { skewedClock } from "../support/skewed-clock.js";
 
 export function planOf(channelCount = 8, slotMs = 200) {
   const centresHz = Array.from({ length: channelCount }, (_, channel) => 914.125e6 + channel * 250e3);

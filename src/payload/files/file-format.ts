@@ -6,10 +6,10 @@
 import { createHash } from "node:crypto";
 import { bigEndian, ByteReader, joinBytes, varint } from "../bytes.js";
 
-export const SYMBOL_HEADER_BYTES = 9;
+const SYMBOL_HEADER_BYTES = 9;
 export const SYMBOL_ID_BYTES = 3;
 export const MAX_NAME_BYTES = 255;
-export const MAX_SYMBOL_BYTES = 4096;
+const MAX_SYMBOL_BYTES = 4096;
 const ANNOUNCEMENT_HEADER_BYTES = 6;
 const FILE_ID_BYTES = 4;
 const SHA256_BYTES = 32;

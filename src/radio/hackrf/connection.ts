@@ -30,7 +30,7 @@ const openPorts = new Set<Pointer>();
  * Ends any burst and forbids further ones until the radio is opened again. Blocks for at most 0.4 s.
  * It runs by itself when the process exits, also through an uncaught error. False if one may still be on.
  */
-export function silenceTransmitters(): boolean {
+function silenceTransmitters(): boolean {
   return [...openPorts].map((port) => nativePort().silence(port)).every(Boolean);
 }
 

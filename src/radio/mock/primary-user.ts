@@ -39,7 +39,7 @@ export interface PrimaryUser {
   remove(): void;
 }
 
-export const DEFAULT_SNR_DB = 20;
+const DEFAULT_SNR_DB = 20;
 const DEFAULT_BANDWIDTH_HZ = 200e3;
 export const WIDEST_SOURCE_HZ = 50e6;
 const FARTHEST_MS = 1e12;

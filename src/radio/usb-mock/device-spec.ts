@@ -3,7 +3,7 @@ import { printable } from "../../runtime/printable.js";
 import { FIRMWARE_API, USB_MODELS, type UsbDeviceSpec, type UsbFaults } from "./device.js";
 
 /** The faults that make sense from the start of a program to its end. */
-export const STANDING_FAULTS: Readonly<Record<string, Partial<UsbFaults>>> = {
+const STANDING_FAULTS: Readonly<Record<string, Partial<UsbFaults>>> = {
   busy: { busy: true },
   "no-permission": { noPermission: true },
   "kernel-driver": { kernelDriver: true, kernelDriverStuck: true },

@@ -30,7 +30,7 @@ export interface UsbDeviceSpec {
 }
 
 /** Each lasts until it is cleared, across replugs, unless it says otherwise. */
-export const NO_FAULTS = {
+const NO_FAULTS = {
   /** Another program has claimed the device. */
   busy: false,
   noPermission: false,

@@ -49,7 +49,7 @@ const SIZE: Notation = {
 /** A bare number below this has surely lost its suffix. */
 const SMALLEST_BARE_HZ = 10_000;
 
-export const DEFAULT_CHANNEL_WIDTH_HZ = 250_000;
+const DEFAULT_CHANNEL_WIDTH_HZ = 250_000;
 const MOST_CHANNELS_IN_A_RANGE = 16_384;
 
 function readHertz(text: string, notation: Notation, likelySuffix: (value: number) => string): number {

@@ -6,8 +6,9 @@ import { EXIT_STATUS } from "../../runtime/errors.js";
 import { hardExit } from "../../runtime/hard-exit.js";
 import { stopSignal } from "../../runtime/stop-signal.js";
 import { createLog, type LogOptions } from "../log.js";
+import { messageAsText } from "../output.js";
+import { Printer } from "../printer.js";
 import { Decoder, type DecoderOptions } from "./decoder.js";
-import { PatientOutput } from "./patient-output.js";
 import { DecodeReport } from "./report.js";
 
 export interface DecodeJob extends Omit<DecoderOptions, "verifyKey" | "onMessage" | "onEvent"> {
@@ -24,11 +25,11 @@ export async function runDecode(job: DecodeJob): Promise<void> {
   const verifyKey = job.verifyKeyPath === undefined ? undefined : readPublicKey(job.verifyKeyPath);
   const log = createLog(job.log);
   const report = new DecodeReport(log);
-  const output = new PatientOutput();
+  const output = new Printer(process.stdout);
   const onMessage = ({ kind, bytes }: Message): void => {
     if (kind === "datagram") return void report.datagramCount++;
     report.lineCount++;
-    output.add(bytes);
+    output.print(process.stdout.isTTY ? messageAsText(bytes) : bytes);
   };
 
   const recording = await openRecording(job.path, { ...job.recording, onWarning: report.warn });
@@ -36,7 +37,7 @@ export async function runDecode(job: DecodeJob): Promise<void> {
   const stop = stopSignal();
   const decodeAll = async (): Promise<void> => {
     for await (const block of recording.blocks()) {
-      if (stop.aborted || output.isClosed) break;
+      if (stop.aborted || output.closed.aborted) break;
       await decoder.push(block);
       await output.flush();
     }

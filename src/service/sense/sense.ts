@@ -7,7 +7,7 @@ import type { Flags } from "../config/flags.js";
 import { createLog } from "../log.js";
 import type { Capture, Report, Warn } from "./capture.js";
 import { OutputFile } from "./output-file.js";
-import { Printer } from "./printer.js";
+import { Printer } from "../printer.js";
 import { readRequest, type SenseRequest } from "./request.js";
 import { jsonReport, tableReport } from "./text-reports.js";
 
