@@ -13,6 +13,8 @@ enum {
   SHUTDOWN_MS = 1,
   /* What the mode request itself may add to the latest start. */
   MODE_REQUEST_MS = 2,
+  /* A start that returns this late was paused, not just kept waiting for a core. */
+  PAUSED_START_MS = 20,
   /* The wait for an overdue flush is counted in steps, so that a pause of the process uses up only one. */
   FLUSH_STEP_MS = 10,
   FLUSH_STEPS = 12,
@@ -34,8 +36,11 @@ struct hackrf_port {
   size_t unsent_bytes;
   size_t transfers_left;
   bool is_first_block;
-  double latest_start_ms;
+  /* When the next unsent byte must be on the air, at the latest. */
+  double due_ms;
+  double byte_ms;
   bool is_late;
+  bool is_cut;
   bool is_flush_over;
   bool is_flushed;
   bool is_cancelled;
@@ -151,6 +156,7 @@ static size_t fill_transfer(hackrf_port *port, uint8_t *buffer, size_t buffer_by
   memcpy(buffer, port->unsent, copied_bytes);
   memset(buffer + copied_bytes, 0, transfer_bytes - copied_bytes);
   port->unsent += burst_bytes;
+  port->due_ms += (double)burst_bytes * port->byte_ms;
   port->unsent_bytes -= burst_bytes;
   if (port->transfers_left > 1) port->transfers_left--;
   return transfer_bytes;
@@ -158,10 +164,15 @@ static size_t fill_transfer(hackrf_port *port, uint8_t *buffer, size_t buffer_by
 
 static int on_block_wanted(usb_block *block) {
   hackrf_port *port = block->tx_context;
+  size_t room = (size_t)block->buffer_length;
   pthread_mutex_lock(&port->lock);
-  if (port->is_first_block) port->is_late = monotonic_ms() > port->latest_start_ms + MODE_REQUEST_MS;
+  bool is_overdue = port->unsent_bytes > 0 && monotonic_ms() > port->due_ms;
+  if (port->is_first_block) port->is_late = is_overdue;
+  /* After a pause of the process, the rest would go out on a channel that was sensed long ago. */
+  else if (is_overdue && !port->is_late) port->is_cut = true;
   port->is_first_block = false;
-  size_t length = port->unsent_bytes == 0 ? 0 : fill_transfer(port, block->buffer, (size_t)block->buffer_length);
+  if (port->is_cut) pthread_cond_broadcast(&port->changed);
+  size_t length = port->unsent_bytes == 0 || port->is_cut ? 0 : fill_transfer(port, block->buffer, room);
   pthread_mutex_unlock(&port->lock);
   block->valid_length = (int)length;
   return length == 0 ? -1 : 0;
@@ -186,9 +197,10 @@ static int await_start(hackrf_port *port, const uint8_t *samples, size_t length,
     port->unsent = samples;
     port->unsent_bytes = length;
     port->transfers_left = plan->transfer_count;
-    port->latest_start_ms = plan->latest_start_ms;
+    port->due_ms = plan->latest_start_ms + MODE_REQUEST_MS;
+    port->byte_ms = plan->duration_ms / (double)length;
     port->is_first_block = port->may_be_transmitting = true;
-    port->is_late = port->is_flush_over = port->is_flushed = false;
+    port->is_late = port->is_cut = port->is_flush_over = port->is_flushed = false;
   }
   pthread_mutex_unlock(&port->lock);
   return outcome;
@@ -197,23 +209,25 @@ static int await_start(hackrf_port *port, const uint8_t *samples, size_t length,
 static int await_flush(hackrf_port *port, double due_ms) {
   pthread_mutex_lock(&port->lock);
   int steps_left = FLUSH_STEPS;
-  while (!port->is_cancelled && !port->is_late && !port->is_flush_over) {
+  while (!port->is_cancelled && !port->is_late && !port->is_cut && !port->is_flush_over) {
     if (monotonic_cond_wait(&port->changed, &port->lock, due_ms)) continue;
     if (steps_left-- == 0) break;
     due_ms = monotonic_ms() + FLUSH_STEP_MS;
   }
   int outcome = port->is_cancelled ? BURST_CANCELLED : BURST_NOT_FLUSHED;
   if (port->is_flushed) outcome = BURST_SENT;
+  if (port->is_cut) outcome = BURST_CUT;
   if (port->is_late) outcome = BURST_LATE;
   port->unsent_bytes = 0;
   pthread_mutex_unlock(&port->lock);
   return outcome;
 }
 
-static void send_burst(hackrf_port *port, double duration_ms, port_report *report) {
+static void send_burst(hackrf_port *port, const burst_plan *plan, port_report *report) {
   if (!succeeded(report, "hackrf_start_tx", port->library.start_tx(port->device, on_block_wanted, port))) return;
   report->started_ms = monotonic_ms();
-  report->burst_outcome = await_flush(port, report->started_ms + duration_ms);
+  if (report->started_ms > plan->latest_start_ms + PAUSED_START_MS) set_flag(port, &port->is_cut, true);
+  report->burst_outcome = await_flush(port, report->started_ms + plan->duration_ms);
   if (!succeeded(report, "hackrf_stop_tx", port->library.stop_tx(port->device))) return;
   set_flag(port, &port->may_be_transmitting, false);
   read_final_counters(port, report);
@@ -228,7 +242,7 @@ void port_transmit(hackrf_port *port, const uint8_t *samples, size_t length, con
   }
   if (port->is_flush_enabled && prepare_start(port, plan->frequency_hz, plan->amplifier, report)) {
     report->burst_outcome = await_start(port, samples, length, plan);
-    if (report->burst_outcome == BURST_SENT) send_burst(port, plan->duration_ms, report);
+    if (report->burst_outcome == BURST_SENT) send_burst(port, plan, report);
   }
   /* A failed start can leave the radio transmitting, and a stop then sends nothing. A close always does. */
   if (report->failed_call != NULL) port_close(port);

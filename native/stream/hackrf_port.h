@@ -50,7 +50,7 @@ typedef struct {
   double started_ms;
 } port_report;
 
-enum { BURST_SENT, BURST_LATE, BURST_CANCELLED, BURST_NOT_FLUSHED };
+enum { BURST_SENT, BURST_LATE, BURST_CANCELLED, BURST_NOT_FLUSHED, BURST_CUT };
 
 typedef struct {
   double frequency_hz;

@@ -20,7 +20,7 @@ export interface Transmission {
   readonly latestStartMs: number;
 }
 
-/** `late`: nothing was sent. `underrun`: it went out with holes. */
+/** `late`: nothing was sent. `underrun`: it went out with holes, or was cut short. */
 export type TransmitResult =
   { readonly outcome: "sent" | "underrun"; readonly startedMs: number } | { readonly outcome: "late" };
 

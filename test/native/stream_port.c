@@ -10,7 +10,7 @@
 enum { BLOCK_BYTES = 16384, TRANSFER_BYTES = 262144, BURST_BYTES = 5 * BLOCK_BYTES + 100, PATIENCE_MS = 400 };
 
 static struct script {
-  double mode_request_ms;
+  double mode_request_ms, pause_ms;
   int start_result, stop_result;
   int starts, stops, closes;
   void (*on_flushed)(void *, int);
@@ -39,6 +39,7 @@ static int start_tx(void *device, int (*callback)(usb_block *), void *context) {
     if (callback(&block) != 0) break;
     script.transfer_bytes[script.transfer_count++] = block.valid_length;
     script.sent_bytes += (size_t)block.valid_length;
+    if (script.transfer_count == 1) monotonic_sleep_until(monotonic_ms() + script.pause_ms);
   }
   script.on_flushed(context, 1);
   return 0;
@@ -106,6 +107,12 @@ int main(void) {
   script.mode_request_ms = PATIENCE_MS + 10;
   CHECK(transmit(0, PATIENCE_MS).burst_outcome == BURST_LATE);
   CHECK(script.sent_bytes > 0 && is_zero_from(0) && script.stops == 1);
+
+  /* Paused after the first transfer, it never sends the rest. */
+  reset_script();
+  script.pause_ms = PATIENCE_MS + 10;
+  CHECK(transmit(0, PATIENCE_MS).burst_outcome == BURST_CUT);
+  CHECK(script.transfer_count == 1 && script.stops == 1);
 
   /* After a failed start or stop, only a close is sure to turn the radio off. */
   reset_script();

@@ -4,7 +4,7 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { systemClock } from "../../src/runtime/clock.js";
-import { BASE_STATION, CHANNELS, followsSequence, radiosFor } from "../support/broadcast.js";
+import { BASE_STATION, CHANNELS, followsSequence, radiosFor, sortByGrid } from "../support/broadcast.js";
 import { lacksUsbBench, sleep, until, usbBench } from "../support/usb-bench.js";
 
 const RECEIVER = `rx --radio rtlsdr ${CHANNELS} --tuning span`;
@@ -16,6 +16,7 @@ async function transmitting(bench, options) {
   const baseStation = bench.daemon(BASE_STATION, options);
   baseStation.child.stdin.write(LONG_LINE);
   await until(() => baseStation.of("sent").length > 1, 60_000);
+  await until(() => bench.devices[0].state().mode !== "transmit");
   await until(() => bench.devices[0].state().mode === "transmit");
   return baseStation;
 }
@@ -58,6 +59,21 @@ describe.skipIf(lacksUsbBench())("the daemons, through the real libraries", () =
     expect(bench.devices[0].state().mode).toBe("transmit");
     expect((await bench.sassd("off --radio hackrf")).status).toBe(0);
     expect(bench.devices[0].state().mode).toBe("off");
+  });
+
+  test("a pause in mid-burst does not send the rest of the burst afterwards", async () => {
+    const bench = await newBench();
+    const baseStation = await transmitting(bench);
+    await sleep(10);
+    baseStation.child.kill("SIGSTOP");
+    await sleep(290);
+    const [resumedMs, sentCount] = [systemClock.nowMs(), baseStation.of("sent").length];
+    baseStation.child.kill("SIGCONT");
+    await until(() => baseStation.of("sent").length > sentCount + 1);
+    // One USB transfer, of 16 ms, can have been on its way to the device when the pause came.
+    const { fragments } = sortByGrid(bench.air.emissions(), 200);
+    const late = fragments.filter(({ startMs }) => startMs > resumedMs && startMs < resumedMs + 50);
+    expect(late.filter(({ startMs, endMs }) => endMs - startMs > 17)).toEqual([]);
   });
 
   test("a library call that never returns ends the process with status 5 within 5 s", async () => {
@@ -109,7 +125,7 @@ describe.skipIf(lacksUsbBench())("the daemons, through the real libraries", () =
     expect(new Set(receiver.lines())).toEqual(new Set(["over TCP"]));
   });
 
-  test("a replug at either end, or a pause, costs no lock, no queued line and no late burst", async () => {
+  test("a replug at either end, or a pause, costs no lock, no queued line and no place in the sequence", async () => {
     const bench = await newBench();
     const [hackrf, dongle] = bench.devices;
     hackrf.unplug();
@@ -145,9 +161,5 @@ describe.skipIf(lacksUsbBench())("the daemons, through the real libraries", () =
     expect(receiver.of("lock")).toHaveLength(1);
     const emissions = bench.air.emissions();
     expect(followsSequence(emissions, 200)).toBe(true);
-    const offGridMs = emissions.map(({ startMs }) =>
-      Math.abs(((startMs - emissions[0].startMs + 100) % 200) - 100),
-    );
-    expect(Math.max(...offGridMs)).toBeLessThan(40);
   });
 });

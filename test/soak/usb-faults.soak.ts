@@ -1,7 +1,14 @@
 import { expect, test } from "vitest";
 import { systemClock } from "../../src/runtime/clock.js";
 import { seededRandom } from "../../src/runtime/random.js";
-import { BASE_STATION, centreOf, CHANNELS, followsSequence, radiosFor } from "../support/broadcast.js";
+import {
+  BASE_STATION,
+  centreOf,
+  CHANNELS,
+  followsSequence,
+  radiosFor,
+  sortByGrid,
+} from "../support/broadcast.js";
 import { sleep, until, usbBench } from "../support/usb-bench.js";
 import { LineCheck, lineOf, SEED } from "./lines.js";
 
@@ -74,6 +81,7 @@ test(`${MINUTES} minutes of random faults through the real libraries`, async () 
     .filter((slot) =>
       emissions.some(({ startMs }) => startMs > slot.startMs && startMs < slot.startMs + 200),
     );
+  const fragmentsMs = sortByGrid(emissions, 200).fragments.map(({ startMs, endMs }) => endMs - startMs);
   const fifth = Math.ceil(usage.length / 5);
   const trend = (side, figure) =>
     [usage.slice(fifth, 2 * fifth), usage.slice(-fifth)].map((part) =>
@@ -94,6 +102,7 @@ test(`${MINUTES} minutes of random faults through the real libraries`, async () 
       locks: receiver.of("lock").length,
       busySlots: baseStation.of("busy").length,
       burstsOnBusyChannels: onBusy.length,
+      offGridFragmentsMs: fragmentsMs.map(Math.round),
       secondAndLastFifth: { baseStation: trends[0], receiver: trends[1] },
     }),
   );

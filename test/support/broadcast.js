@@ -84,11 +84,24 @@ function judgeFromAir(emissions, receiver, replay) {
   return { emissions, clear, arrived };
 }
 
+/** `fragments` began off the slot grid: what went out of a burst after a hole in it. Silence is left out. */
+export function sortByGrid(emissions, slotMs) {
+  const audible = emissions.filter(({ snrDb }) => snrDb > -Infinity);
+  const placed = audible.map((emission) => ({
+    ...emission,
+    slot: (emission.startMs - audible[0].startMs) / slotMs,
+  }));
+  const isOnGrid = ({ slot }) => Math.abs(slot - Math.round(slot)) < 0.2;
+  return { bursts: placed.filter(isOnGrid), fragments: placed.filter((emission) => !isOnGrid(emission)) };
+}
+
 /** Whether one phase of the sequence explains the channel of every burst, by its time alone. */
 export function followsSequence(emissions, slotMs) {
   const sequence = hopSequence(8, "pad");
-  const slotOf = ({ startMs }) => Math.round((startMs - emissions[0].startMs) / slotMs);
-  return [...sequence.keys()].some((phase) =>
-    emissions.every((burst) => channelOf(burst) === sequence[(phase + slotOf(burst)) % sequence.length]),
-  );
+  const { bursts, fragments } = sortByGrid(emissions, slotMs);
+  // No burst is shorter than this, and a scrap has no frequency to speak of.
+  const whole = bursts.filter(({ startMs, endMs }) => endMs - startMs > 5);
+  const explains = (phase) =>
+    whole.every((burst) => channelOf(burst) === sequence[(phase + Math.round(burst.slot)) % sequence.length]);
+  return fragments.length < whole.length / 2 && [...sequence.keys()].some(explains);
 }

@@ -153,6 +153,8 @@ export class HackrfConnection implements Connection {
     switch (BURST_OUTCOMES[report.burstOutcome]) {
       case "sent":
         return { outcome: report.shortfallCount === 0 ? "sent" : "underrun", startedMs: report.startedMs };
+      case "cut":
+        return { outcome: "underrun", startedMs: report.startedMs };
       case "late":
         return { outcome: "late" };
       case "cancelled":

@@ -20,7 +20,7 @@ const FUNCTION_NAMES = [
   "set_transceiver_mode",
 ];
 
-export const BURST_OUTCOMES = ["sent", "late", "cancelled", "not-flushed"] as const;
+export const BURST_OUTCOMES = ["sent", "late", "cancelled", "not-flushed", "cut"] as const;
 
 export interface PortReport {
   failedCall: string | null;
