@@ -102,8 +102,8 @@ export class DwellPlanner {
 
     const nextChannel = track.likeliestChannel(slot + 1) % channelCount;
     const heardLast = track.lastLogicalChannel % channelCount;
-    // A probe is put off now and then, or probes could fall on the same places of every frame.
-    const putOff = fraction(2 * slot) < PUT_OFF_SHARE;
+    // Probes that keep failing may be falling on the same places of every frame, so now and then one is put off.
+    const putOff = silence.stubborn && fraction(2 * slot) < PUT_OFF_SHARE;
     if (silence.probeDue && !putOff && !(silence.heardAmbiguously && channel === heardLast)) {
       const triesRival = silence.suspectsPhase && fraction(slot) < RIVAL_SHARE;
       const rival = triesRival ? track.rivalChannel(slot) % channelCount : undefined;

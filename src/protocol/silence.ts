@@ -2,6 +2,8 @@
 const MISSES_TO_DOUBT = 2;
 /** Looking around that way costs nothing, and takes two frames. Only then are slots given up for probes. */
 const FRAMES_BEFORE_PROBES = 2;
+/** By then probes have found any base station that their own rhythm does not hide. */
+const FRAMES_UNTIL_STUBBORN = 8;
 /** Probes are never adjacent, so a base station that resumes loses one burst at most. */
 const LEAST_PROBE_SPACING = 3;
 /** One that sends few bursts between silences is probed more rarely: it loses about one in this many. */
@@ -34,6 +36,10 @@ export class Silence {
   /** A wrong phase meets the base station once a frame, so the suspicion lapses if that stops. */
   get suspectsPhase(): boolean {
     return this.heardAmbiguously && this.slotsSinceDelivery < FRAMES_BEFORE_PROBES * this.frameSlots;
+  }
+
+  get stubborn(): boolean {
+    return this.slots >= FRAMES_UNTIL_STUBBORN * this.frameSlots;
   }
 
   get lost(): boolean {

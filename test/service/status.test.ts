@@ -227,7 +227,7 @@ test("the manual lists every field of the status and every event of the log", ()
   const manual = readFileSync(packagePath("docs/monitoring.md"), "utf8");
   for (const field of Object.keys(station().status.snapshot())) expect(manual).toContain(`\`${field}\``);
   const daemonFiles = readdirSync(packagePath("src/service/daemon")).map((name) => `service/daemon/${name}`);
-  const events = ["station/events.ts", ...daemonFiles].flatMap((path) =>
+  const events = ["station/events.ts", "payload/events.ts", ...daemonFiles].flatMap((path) =>
     [...readFileSync(packagePath(`src/${path}`), "utf8").matchAll(/event: "([a-z-]+)"/g)].map(
       ([, name]) => name,
     ),
