@@ -2,6 +2,7 @@
 // Usage: node bench/daemons.js [BURSTS] [RECORDING]   (the recording loops on one channel)
 import { spawn } from "node:child_process";
 import { availableParallelism } from "node:os";
+import { slotLayout } from "../dist/protocol/slot-layout.js";
 import {
   broadcast,
   channelOf,
@@ -31,14 +32,19 @@ function keptSlots(daemon) {
   return `${total - daemon.of("late").length - daemon.of("void").length}/${total}`;
 }
 
-/** On the air, about the grid that fits the earliest of them. */
-function startSpreadMs(emissions, slotMs) {
-  const errorsMs = emissions
-    .map(({ startMs }) => startMs - emissions[0].startMs)
-    .map((sinceMs) => sinceMs - Math.round(sinceMs / slotMs) * slotMs)
+/** From each burst's deadline to its first sample on the air, at the percentiles 1, 50 and 99. */
+function startDelaysMs(baseStation, emissions, slotMs) {
+  const delaysMs = baseStation
+    .of("sent")
+    .map(({ startMs }) => startMs + slotLayout(slotMs).burstStartMs)
+    .map(
+      (deadlineMs) => emissions.find(({ startMs }) => startMs > deadlineMs - slotMs / 4).startMs - deadlineMs,
+    )
     .sort((low, high) => low - high);
-  return [0.5, 0.99].map((share) => errorsMs[Math.floor(share * (errorsMs.length - 1))] - errorsMs[0]);
+  return [0.01, 0.5, 0.99].map((share) => delaysMs[Math.floor(share * (delaysMs.length - 1))].toFixed(2));
 }
+
+const percent = (share) => (100 * share).toFixed(1);
 
 async function measure({ hogCount = 0, slotMs = 200, ...options }) {
   const rig = usbRig({ devices: radiosFor(options.receiverModel) });
@@ -49,23 +55,15 @@ async function measure({ hogCount = 0, slotMs = 200, ...options }) {
       recordingPath,
       ...options,
     });
-    const lateMs = baseStation
-      .of("sent")
-      .map(({ startErrorMs }) => startErrorMs)
-      .sort((low, high) => low - high);
     return {
       "clear bursts that arrived": `${arrived.length}/${clear.length}`,
       "hops follow the sequence": followsSequence(emissions, slotMs),
       "bursts on the steady user": emissions.filter((burst) => channelOf(burst) === STEADY_CHANNEL).length,
       "slots kept, bs": keptSlots(baseStation),
       "slots kept, rx": keptSlots(receiver),
-      "start after deadline p99, ms": lateMs[Math.floor(0.99 * (lateMs.length - 1))].toFixed(2),
-      "spread on air p50 p99, ms": startSpreadMs(emissions, slotMs)
-        .map((ms) => ms.toFixed(2))
-        .join(" "),
-      "share of a core bs rx, %": [usage.baseStation, usage.receiver]
-        .map(({ coreShare }) => (100 * coreShare).toFixed(1))
-        .join(" "),
+      "start delay p1 p50 p99, ms": startDelaysMs(baseStation, emissions, slotMs).join(" "),
+      "share of a core bs rx, %": `${percent(usage.baseStation.coreShare)} ${percent(usage.receiver.coreShare)}`,
+      "rx less the mock air, %": percent(usage.receiver.coreShare - usage.receiver.usbThreadShare),
       "peak memory bs rx, MB": `${usage.baseStation.peakMb.toFixed(0)} ${usage.receiver.peakMb.toFixed(0)}`,
     };
   } finally {

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { hopSequence } from "../../dist/protocol/sequence.js";
 import { packagePath } from "../../dist/runtime/package-path.js";
-import { sleep, until } from "./usb-rig.js";
+import { sleep, until, usbThreadCpuMs } from "./usb-rig.js";
 
 export const CHANNELS = "--channels 914M:916M:250k";
 export const BASE_STATION = `bs --radio hackrf:a1 ${CHANNELS} --transmit`;
@@ -47,17 +47,11 @@ export async function broadcast(rig, options) {
   await until(() => receiver.of("lock").length > 0, 60_000);
   baseStation.child.stdin.end(appendText(lines, burstCountAfterLock * bytesABurst));
 
-  const atLock = { timeMs: performance.now(), baseStation: baseStation.usage(), receiver: receiver.usage() };
   const usage = {};
+  const meters = Object.entries({ baseStation, receiver }).map(([name, daemon]) => [name, meter(daemon)]);
   const watching = setInterval(() => {
     try {
-      for (const [name, daemon] of Object.entries({ baseStation, receiver })) {
-        const now = daemon.usage();
-        usage[name] = {
-          ...now,
-          coreShare: (now.cpuMs - atLock[name].cpuMs) / (performance.now() - atLock.timeMs),
-        };
-      }
+      for (const [name, read] of meters) usage[name] = read();
     } catch {
       // It has just ended.
     }
@@ -67,6 +61,21 @@ export async function broadcast(rig, options) {
   await sleep(150);
   await receiver.stop();
   return { lines, baseStation, receiver, usage, ...judgeFromAir(rig.air.emissions(), receiver, replay) };
+}
+
+/** Returns a reader of what the daemon uses, with its shares of a core from now on. */
+function meter(daemon) {
+  const read = () => ({
+    ...daemon.usage(),
+    usbMs: usbThreadCpuMs(daemon.child.pid),
+    atMs: performance.now(),
+  });
+  const first = read();
+  return () => {
+    const now = read();
+    const shareOf = (figure) => (now[figure] - first[figure]) / (now.atMs - first.atMs);
+    return { ...now, coreShare: shareOf("cpuMs"), usbThreadShare: shareOf("usbMs") };
+  };
 }
 
 /** The bursts since the lock that no primary user overlapped, and those of them that arrived. */

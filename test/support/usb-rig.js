@@ -89,20 +89,27 @@ export function usbRig({ devices }) {
   };
 }
 
-const TICK_MS = 10;
-
 export function usageOf(pid) {
   const status = readFileSync(`/proc/${pid}/status`, "utf8");
   const field = (name) => Number(new RegExp(`^${name}:\\s+(\\d+)`, "m").exec(status)[1]);
-  const [userTicks, systemTicks] = readFileSync(`/proc/${pid}/stat`, "utf8")
-    .split(") ")[1]
-    .split(" ")
-    .slice(11);
   return {
     residentMb: (field("VmRSS") * 1024) / 1e6,
     peakMb: (field("VmHWM") * 1024) / 1e6,
     threads: field("Threads"),
     descriptors: readdirSync(`/proc/${pid}/fd`).length,
-    cpuMs: (Number(userTicks) + Number(systemTicks)) * TICK_MS,
+    cpuMs: cpuMsOf(`/proc/${pid}`),
   };
+}
+
+/** Of the busiest thread but the main one. In a receiver that is the USB thread, which also computes the air. */
+export function usbThreadCpuMs(pid) {
+  const threads = readdirSync(`/proc/${pid}/task`).filter((thread) => Number(thread) !== pid);
+  return Math.max(...threads.map((thread) => cpuMsOf(`/proc/${pid}/task/${thread}`)));
+}
+
+const TICK_MS = 10;
+
+function cpuMsOf(folder) {
+  const [userTicks, systemTicks] = readFileSync(`${folder}/stat`, "utf8").split(") ")[1].split(" ").slice(11);
+  return (Number(userTicks) + Number(systemTicks)) * TICK_MS;
 }
