@@ -18,7 +18,7 @@ export default defineConfig({
         test: {
           name: "virtual",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/realtime/**"],
+          exclude: ["**/*.realtime.test.ts"],
           testTimeout: 120_000,
           maxWorkers: 2,
           sequence: { groupOrder: 0 },
@@ -28,7 +28,7 @@ export default defineConfig({
         // These follow the wall clock, so they run afterwards and one at a time.
         test: {
           name: "realtime",
-          include: ["test/realtime/**/*.test.ts"],
+          include: ["test/**/*.realtime.test.ts"],
           testTimeout: 120_000,
           hookTimeout: 120_000,
           fileParallelism: false,

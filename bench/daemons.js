@@ -10,7 +10,7 @@ import {
   radiosFor,
   STEADY_CHANNEL,
 } from "../test/support/broadcast.js";
-import { usbRig } from "../test/support/usb-rig.js";
+import { usbRig } from "./support/usb-rig.js";
 
 const burstCountAfterLock = Number(process.argv[2] ?? 150);
 const recordingPath = process.argv[3];

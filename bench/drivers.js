@@ -5,10 +5,10 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { MockAir } from "../dist/radio/mock/air.js";
-import { createHardwareRadio } from "../dist/radio/open-radio.js";
-import { DEFAULT_RADIO_SETTINGS } from "../dist/radio/settings.js";
-import { UsbBus } from "../dist/radio/usb-mock/bus.js";
+import { MockAir } from "../dist/air/air.js";
+import { createHardwareRadio } from "../dist/radios/open-radio.js";
+import { DEFAULT_RADIO_SETTINGS } from "../dist/radios/settings.js";
+import { UsbBus } from "../dist/air/usb/bus.js";
 import { systemClock as clock } from "../dist/runtime/clock.js";
 import { seededRandom } from "../dist/runtime/random.js";
 

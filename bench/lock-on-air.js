@@ -1,7 +1,7 @@
 // Mean slots to lock with IQ samples on the mock air: 8 channels, a HackRF to RTL-SDRs that start at random
 // times, crystals 45 ppm apart. Usage: node bench/lock-on-air.js [AIRS]   (20 receivers on each)
 import { seededRandom } from "../dist/runtime/random.js";
-import { Link } from "../test/station/link.js";
+import { Link } from "./support/link.js";
 
 const AIR_COUNT = Number(process.argv[2] ?? 10);
 const RECEIVERS_AN_AIR = 20;

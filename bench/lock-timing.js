@@ -4,7 +4,7 @@ import { Follower } from "../dist/protocol/follower.js";
 import { hopSequence } from "../dist/protocol/sequence.js";
 import { STRATEGIES } from "../dist/protocol/strategies.js";
 import { seededRandom } from "../dist/runtime/random.js";
-import { timingLinkOf } from "../test/protocol/timing-link.js";
+import { timingLinkOf } from "./support/timing-link.js";
 
 const TRIALS = Number(process.argv[2] ?? 1000);
 const FRAME_SLOTS = 16;

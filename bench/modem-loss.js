@@ -1,9 +1,9 @@
 // Loss against Eb/N0 beside liquid-dsp. Draws build/modem-loss.svg, or the file given as an argument.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { MAX_BURST_BYTES } from "../dist/modem/burst-format.js";
-import { Demodulator } from "../dist/modem/demodulator.js";
-import { modulate } from "../dist/modem/modulator.js";
+import { MAX_BURST_BYTES } from "../dist/waveforms/gmsk/burst-format.js";
+import { Demodulator } from "../dist/waveforms/gmsk/demodulator.js";
+import { modulate } from "../dist/waveforms/gmsk/modulator.js";
 import { packagePath } from "../dist/runtime/package-path.js";
 import { seededRandom } from "../dist/runtime/random.js";
 import { drawChart } from "../dist/simulate/chart.js";
@@ -17,9 +17,9 @@ import {
   noisePowerFor,
   randomBytes,
   withEcho,
-} from "../test/modem/channel.js";
-import { convolutionalLossRate } from "./modem/convolutional.js";
-import { liquidFramers, liquidVersion } from "./modem/liquid.js";
+} from "./support/gmsk-channel.js";
+import { convolutionalLossRate } from "./support/convolutional.js";
+import { liquidFramers, liquidVersion } from "./support/liquid.js";
 
 const BURSTS = 400;
 const MESSAGE = { extraBytes: MESSAGE_OVERHEAD_BYTES };

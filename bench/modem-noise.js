@@ -1,8 +1,8 @@
 // What an hour of noise decodes to, and what a burst leaves in the channels beside it.
-import { modulateInt8 } from "../dist/modem/modulator.js";
+import { modulateInt8 } from "../dist/waveforms/gmsk/modulator.js";
 import { seededRandom } from "../dist/runtime/random.js";
-import { listenToNoise, randomBytes } from "../test/modem/channel.js";
-import { measureMask } from "../test/modem/spectrum.js";
+import { listenToNoise, randomBytes } from "./support/gmsk-channel.js";
+import { measureMask } from "./support/gmsk-spectrum.js";
 
 const random = seededRandom(1);
 const rows = [2e6, 8e6, 20e6].flatMap((sampleRateHz) =>

@@ -1,10 +1,10 @@
 // The modem's CPU time beside liquid-dsp's, and its share of a core at the radios' rates.
-import { SYMBOL_RATE_HZ } from "../dist/modem/burst-format.js";
-import { Demodulator } from "../dist/modem/demodulator.js";
-import { modulate, modulateInt8 } from "../dist/modem/modulator.js";
+import { SYMBOL_RATE_HZ } from "../dist/waveforms/gmsk/burst-format.js";
+import { Demodulator } from "../dist/waveforms/gmsk/demodulator.js";
+import { modulate, modulateInt8 } from "../dist/waveforms/gmsk/modulator.js";
 import { seededRandom } from "../dist/runtime/random.js";
-import * as channel from "../test/modem/channel.js";
-import { liquidFramers, PAYLOAD_BYTES, SAMPLES_PER_SYMBOL } from "./modem/liquid.js";
+import * as channel from "./support/gmsk-channel.js";
+import { liquidFramers, PAYLOAD_BYTES, SAMPLES_PER_SYMBOL } from "./support/liquid.js";
 
 const { addNoise, addSignal, energyOf, randomBytes, toInt8 } = channel;
 const FRAMES = 100;

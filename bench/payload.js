@@ -7,8 +7,8 @@ import { DEFAULT_ERASURE_CODING } from "../dist/payload/coding/erasure-encoder.j
 import { Outbox } from "../dist/payload/outbox.js";
 import { SIGNATURE_BYTES } from "../dist/payload/signing.js";
 import { seededRandom } from "../dist/runtime/random.js";
-import { broadcastFile, broadcastPastJammer } from "../test/payload/link-runs.js";
-import * as support from "../test/payload/support.js";
+import { broadcastFile, broadcastPastJammer } from "./support/payload-runs.js";
+import * as support from "./support/payload.js";
 
 const { CAPACITY_BYTES, SLOT_MS } = support;
 const FULL = process.argv.includes("--full");

@@ -7,13 +7,13 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { fileURLToPath } from "node:url";
-import { modulate } from "../dist/modem/modulator.js";
-import { sampleBytes } from "../dist/radio/recording/sample-bytes.js";
+import { modulate } from "../dist/waveforms/gmsk/modulator.js";
+import { sampleBytes } from "../dist/recording/sample-bytes.js";
 import { seededRandom } from "../dist/runtime/random.js";
-import { lineBursts } from "../dist/service/encode/line-bursts.js";
-import { addNoise, addSignal } from "../test/modem/channel.js";
+import { lineBursts } from "../dist/commands/encode/line-bursts.js";
+import { addNoise, addSignal } from "./support/gmsk-channel.js";
 
-const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+const MAIN = fileURLToPath(new URL("../dist/commands/main.js", import.meta.url));
 const REPORT_USAGE = `data:text/javascript,import { writeSync } from "node:fs";
   process.on("exit", () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
 const PIECE_SAMPLES = 500_000;

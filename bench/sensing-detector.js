@@ -2,8 +2,8 @@
 import { writeFileSync } from "node:fs";
 import { EnergyDetector } from "../dist/sensing/detector.js";
 import { drawChart } from "../dist/simulate/chart.js";
-import { detectionChance, snrDbForDetection } from "../test/sensing/closed-form.js";
-import { Scene } from "../test/sensing/scene.js";
+import { detectionChance, snrDbForDetection } from "./support/sensing-closed-form.js";
+import { Scene } from "./support/sensing-scene.js";
 
 const WIDTH_HZ = 250e3;
 const WARM_UP_WINDOWS = 60;

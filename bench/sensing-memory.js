@@ -4,9 +4,9 @@ import { appendFileSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { Scene } from "../test/sensing/scene.js";
+import { Scene } from "./support/sensing-scene.js";
 
-const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+const MAIN = fileURLToPath(new URL("../dist/commands/main.js", import.meta.url));
 const REPORT_USAGE = `process.on("exit", () => console.log(JSON.stringify(process.resourceUsage())))`;
 const SAMPLE_RATE_HZ = 2.5e6;
 const PIECE_BYTES = 20e6;

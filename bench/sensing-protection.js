@@ -1,7 +1,7 @@
 // Collisions between a base station and real recordings replayed on the mock air, with and without sensing.
 import { existsSync } from "node:fs";
-import { measureProtection } from "../test/sensing/protection.js";
-import { RECORDINGS_FOLDER as folder } from "../test/sensing/real-recordings.js";
+import { measureProtection } from "./support/sensing-protection.js";
+import { RECORDINGS_FOLDER as folder } from "./support/sensing-real-recordings.js";
 
 const SLOTS = 400;
 const SEEDS = [1, 2];

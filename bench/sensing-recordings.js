@@ -3,9 +3,9 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import * as real from "../test/sensing/real-recordings.js";
+import * as real from "./support/sensing-real-recordings.js";
 
-const MAIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+const MAIN = fileURLToPath(new URL("../dist/commands/main.js", import.meta.url));
 const SEEDS = [1, 2, 3];
 
 function sense(args, input) {

@@ -1,16 +1,16 @@
-/** The library. docs/library.md describes it; what is exported here is kept for good. */
+/** The library. docs/guide/library.md describes it; what is exported here is kept for good. */
 
-export { BaseStation, type BaseStationOptions } from "./station/base-station.js";
-export { Receiver, type ReceiverOptions } from "./station/receiver.js";
+export { BaseStation, type BaseStationOptions } from "./station/base/base-station.js";
+export { Receiver, type ReceiverOptions } from "./station/receiver/receiver.js";
 export type { RunOptions } from "./station/station.js";
 export type { SlotEvent, StationEvent } from "./station/events.js";
-export type { TransmitLimits } from "./station/limits.js";
+export type { TransmitLimits } from "./station/base/limits.js";
 export type { Message } from "./payload/messages/message.js";
 
-export { bandPlan, radio, type RadioOptions } from "./service/by-name.js";
+export { bandPlan, radio, type RadioOptions } from "./daemon/by-name.js";
 export type { BandPlan } from "./protocol/band-plan.js";
-export type { Radio } from "./radio/radio.js";
-export { MockAir } from "./radio/mock/air.js";
+export type { Radio } from "./radios/radio.js";
+export { MockAir } from "./air/air.js";
 export type { Clock } from "./runtime/clock.js";
 export { VirtualClock } from "./runtime/virtual-clock.js";
 

@@ -29,21 +29,21 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
 /** Reads bytes from the air. A read past the end gives zeros and sets `malformed`. */
 export class ByteReader {
   malformed = false;
-  readonly #bytes: Uint8Array;
-  #offset = 0;
+  private readonly bytes: Uint8Array;
+  private offset = 0;
 
   constructor(bytes: Uint8Array) {
-    this.#bytes = bytes;
+    this.bytes = bytes;
   }
 
   get remaining(): number {
-    return this.#bytes.length - this.#offset;
+    return this.bytes.length - this.offset;
   }
 
   take(byteCount: number): Uint8Array {
     if (byteCount > this.remaining) this.malformed = true;
-    const taken = this.#bytes.subarray(this.#offset, this.#offset + byteCount);
-    this.#offset += taken.length;
+    const taken = this.bytes.subarray(this.offset, this.offset + byteCount);
+    this.offset += taken.length;
     return taken;
   }
 

@@ -17,42 +17,42 @@ export interface InboxOptions {
 
 /** Turns the payloads that a receiver hears back into lines, datagrams and files. */
 export class Inbox {
-  readonly #messages: MessageReceiver;
-  readonly #files: FileInbox | undefined;
-  readonly #onEvent: PayloadListener;
-  #saidFilesAreIgnored = false;
-  #closed = false;
+  private readonly messages: MessageReceiver;
+  private readonly files: FileInbox | undefined;
+  private readonly onEvent: PayloadListener;
+  private saidFilesAreIgnored = false;
+  private closed = false;
 
   constructor({ clock, outputDir, limits = {}, onMessage, onEvent }: InboxOptions) {
     const onLost = (count: number): void => onEvent({ event: "messages-lost", count });
-    this.#messages = new MessageReceiver(clock, { onMessage, onLost });
-    this.#files = outputDir === undefined ? undefined : new FileInbox(outputDir, limits, clock, onEvent);
-    this.#onEvent = onEvent;
+    this.messages = new MessageReceiver(clock, { onMessage, onLost });
+    this.files = outputDir === undefined ? undefined : new FileInbox(outputDir, limits, clock, onEvent);
+    this.onEvent = onEvent;
   }
 
   /** Takes any bytes, and keeps no reference to them. */
   accept(burst: ReceivedPayload): void {
-    if (this.#closed) return;
-    this.#messages.accept(burst);
+    if (this.closed) return;
+    this.messages.accept(burst);
     const { payloadType, payload } = burst;
     if (payloadType !== PAYLOAD_TYPE.fileSymbol && payloadType !== PAYLOAD_TYPE.fileAnnouncement) return;
-    if (this.#files !== undefined) {
-      this.#files.accept(payloadType, payload);
-    } else if (!this.#saidFilesAreIgnored) {
-      this.#saidFilesAreIgnored = true;
-      this.#onEvent({ event: "warning", message: "Files are on the air. To keep them, give --output-dir." });
+    if (this.files !== undefined) {
+      this.files.accept(payloadType, payload);
+    } else if (!this.saidFilesAreIgnored) {
+      this.saidFilesAreIgnored = true;
+      this.onEvent({ event: "warning", message: "Files are on the air. To keep them, give --output-dir." });
     }
   }
 
   /** Resolves when the file worker has caught up. Virtual time does not wait for it otherwise. */
   async idle(): Promise<void> {
-    await this.#files?.idle();
+    await this.files?.idle();
   }
 
   /** Gives out the messages that wait for parity, and finishes the files that have arrived in full. */
   async close(): Promise<void> {
-    this.#closed = true;
-    this.#messages.close();
-    await this.#files?.close();
+    this.closed = true;
+    this.messages.close();
+    await this.files?.close();
   }
 }

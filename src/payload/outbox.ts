@@ -21,13 +21,13 @@ export interface OutboxOptions {
 
 /** What a base station has to send. Lines and datagrams go first, files fill the other slots. */
 export class Outbox {
-  readonly #capacityBytes: number;
-  readonly #queue: MessageQueue;
-  readonly #encoder: ErasureEncoder | undefined;
-  readonly #carousel: Carousel;
-  #commitCount = 0;
-  #lastPayloadType: number = PAYLOAD_TYPE.idle;
-  #flushing = false;
+  private readonly capacityBytes: number;
+  private readonly queue: MessageQueue;
+  private readonly encoder: ErasureEncoder | undefined;
+  private readonly carousel: Carousel;
+  private commitCount = 0;
+  private lastPayloadType: number = PAYLOAD_TYPE.idle;
+  private flushing = false;
 
   constructor(options: OutboxOptions) {
     const { capacityBytes, erasureCoding, maxQueuedBytes = DEFAULT_MAX_QUEUED_BYTES } = options;
@@ -38,10 +38,10 @@ export class Outbox {
     if (!(maxQueuedBytes >= 1)) {
       throw new SassError("usage", `maxQueuedBytes must be at least 1, not ${maxQueuedBytes}.`);
     }
-    this.#capacityBytes = capacityBytes;
-    this.#queue = new MessageQueue(maxQueuedBytes);
-    this.#encoder = erasureCoding && new ErasureEncoder(erasureCoding, this.#queue, capacityBytes);
-    this.#carousel = new Carousel(
+    this.capacityBytes = capacityBytes;
+    this.queue = new MessageQueue(maxQueuedBytes);
+    this.encoder = erasureCoding && new ErasureEncoder(erasureCoding, this.queue, capacityBytes);
+    this.carousel = new Carousel(
       capacityBytes,
       options.onWarning ?? ((message) => process.emitWarning(message)),
     );
@@ -49,69 +49,69 @@ export class Outbox {
 
   /** Whether lines, datagrams or their parity are still unsent. */
   get pending(): boolean {
-    return !this.#queue.isEmpty || this.#encoder?.hasParity === true;
+    return !this.queue.isEmpty || this.encoder?.hasParity === true;
   }
 
   /** Waits while the queue is full. Rejects if the line is too long, or the outbox closes first. */
   sendLine(bytes: Uint8Array): Promise<void> {
-    return this.#queue.send({ kind: "line", bytes });
+    return this.queue.send({ kind: "line", bytes });
   }
 
   sendDatagram(bytes: Uint8Array): Promise<void> {
-    return this.#queue.send({ kind: "datagram", bytes });
+    return this.queue.send({ kind: "datagram", bytes });
   }
 
   /** For a source that cannot wait: false if the datagram was not taken. */
   offerDatagram(bytes: Uint8Array): boolean {
-    return this.#queue.offer({ kind: "datagram", bytes });
+    return this.queue.offer({ kind: "datagram", bytes });
   }
 
   /** Resolves once the file has been read and its first symbols are ready. */
   addFile(path: string): Promise<void> {
-    return this.#carousel.add(path);
+    return this.carousel.add(path);
   }
 
   /** The next burst's payload. Of several prepared for the same burst, only the first commit counts. */
   prepare(): PreparedPayload {
-    const chosen = this.#choose();
-    const commitCount = this.#commitCount;
+    const chosen = this.choose();
+    const commitCount = this.commitCount;
     return {
       ...chosen,
       commit: () => {
-        if (commitCount !== this.#commitCount) return;
-        this.#commitCount++;
-        this.#lastPayloadType = chosen.payloadType;
+        if (commitCount !== this.commitCount) return;
+        this.commitCount++;
+        this.lastPayloadType = chosen.payloadType;
         chosen.commit();
-        this.#flushing &&= this.pending;
+        this.flushing &&= this.pending;
       },
     };
   }
 
   /** Sends the parity still owed without sharing slots with files. */
   flush(): void {
-    this.#flushing = this.pending;
+    this.flushing = this.pending;
   }
 
   /** Resolves when the file worker has caught up. Virtual time does not wait for it otherwise. */
   idle(): Promise<void> {
-    return this.#carousel.idle();
+    return this.carousel.idle();
   }
 
   close(): Promise<void> {
-    this.#queue.close();
-    return this.#carousel.close();
+    this.queue.close();
+    return this.carousel.close();
   }
 
-  #choose(): PreparedPayload {
-    if (!this.#queue.isEmpty) return this.#encoder?.prepareBusySlot() ?? this.#prepareUncoded();
-    if (!this.#encoder?.hasParity) return this.#carousel.prepare() ?? IDLE;
+  private choose(): PreparedPayload {
+    if (!this.queue.isEmpty) return this.encoder?.prepareBusySlot() ?? this.prepareUncoded();
+    if (!this.encoder?.hasParity) return this.carousel.prepare() ?? IDLE;
     // Parity takes turns with files, or a trickle of messages would starve them.
-    const isFilesTurn = this.#lastPayloadType === PAYLOAD_TYPE.parity && !this.#flushing;
-    return (isFilesTurn ? this.#carousel.prepare() : undefined) ?? this.#encoder.prepareParity();
+    const isFilesTurn = this.lastPayloadType === PAYLOAD_TYPE.parity && !this.flushing;
+    return (isFilesTurn ? this.carousel.prepare() : undefined) ?? this.encoder.prepareParity();
   }
 
-  #prepareUncoded(): PreparedPayload {
-    const { bundle, consume } = this.#queue.peek(this.#capacityBytes);
+  private prepareUncoded(): PreparedPayload {
+    const { bundle, consume } = this.queue.peek(this.capacityBytes);
     return { payloadType: PAYLOAD_TYPE.messages, payload: bundle, commit: consume };
   }
 }

@@ -30,18 +30,18 @@ function requireEd25519(key: KeyObject, type: "private" | "public"): void {
 
 /** Signs the bursts of one run. */
 export class Signer {
-  readonly #privateKey: KeyObject;
-  readonly #fixedStart: boolean;
-  readonly #createdMs = performance.now();
-  #runStartMs: number;
-  #lastBurstCount = -1;
+  private readonly privateKey: KeyObject;
+  private readonly fixedStart: boolean;
+  private readonly createdMs = performance.now();
+  private runStartMs: number;
+  private lastBurstCount = -1;
 
   /** Without `runStartMs` the wall clock says when the run began. */
   constructor(privateKey: KeyObject, runStartMs?: number) {
     requireEd25519(privateKey, "private");
-    this.#privateKey = privateKey;
-    this.#fixedStart = runStartMs !== undefined;
-    this.#runStartMs = runStartMs ?? Math.max(Date.now(), latestRunStartMs + 1);
+    this.privateKey = privateKey;
+    this.fixedStart = runStartMs !== undefined;
+    this.runStartMs = runStartMs ?? Math.max(Date.now(), latestRunStartMs + 1);
   }
 
   /** The burst with its trailer. The beacon must already say that it is signed. */
@@ -49,31 +49,31 @@ export class Signer {
     const beacon = unpackBurst(burstBytes)?.beacon;
     if (!beacon?.signed) throw new RangeError("Only a burst whose beacon says `signed` can be signed.");
     // A count that wraps, or is used again after a failed burst, must not look like a replay.
-    if (beacon.burstCount <= this.#lastBurstCount) this.#runStartMs++;
-    this.#lastBurstCount = beacon.burstCount;
-    if (!this.#fixedStart) this.#followWallClock();
+    if (beacon.burstCount <= this.lastBurstCount) this.runStartMs++;
+    this.lastBurstCount = beacon.burstCount;
+    if (!this.fixedStart) this.followWallClock();
 
-    const covered = joinBytes([burstBytes, bigEndian(this.#runStartMs, RUN_START_BYTES)]);
-    return joinBytes([covered, sign(null, joinBytes([DOMAIN, covered]), this.#privateKey)]);
+    const covered = joinBytes([burstBytes, bigEndian(this.runStartMs, RUN_START_BYTES)]);
+    return joinBytes([covered, sign(null, joinBytes([DOMAIN, covered]), this.privateKey)]);
   }
 
   /** A computer without a battery clock boots in the past. Once its clock is set, receivers accept it again. */
-  #followWallClock(): void {
-    const startMs = Math.floor(Date.now() - (performance.now() - this.#createdMs));
-    if (startMs > this.#runStartMs + CLOCK_STEP_MS) this.#runStartMs = startMs;
-    latestRunStartMs = Math.max(latestRunStartMs, this.#runStartMs);
+  private followWallClock(): void {
+    const startMs = Math.floor(Date.now() - (performance.now() - this.createdMs));
+    if (startMs > this.runStartMs + CLOCK_STEP_MS) this.runStartMs = startMs;
+    latestRunStartMs = Math.max(latestRunStartMs, this.runStartMs);
   }
 }
 
 /** Accepts only bursts signed with one key, each later than the last. Its whole state is two numbers. */
 export class Verifier {
-  readonly #publicKey: KeyObject;
-  #runStartMs = -1;
-  #burstCount = -1;
+  private readonly publicKey: KeyObject;
+  private runStartMs = -1;
+  private burstCount = -1;
 
   constructor(publicKey: KeyObject) {
     requireEd25519(publicKey, "public");
-    this.#publicKey = publicKey;
+    this.publicKey = publicKey;
   }
 
   /**
@@ -89,15 +89,15 @@ export class Verifier {
     if (burstBytes.length < SIGNATURE_BYTES) return "bad-signature";
     const covered = burstBytes.subarray(0, -ED25519_BYTES);
     const signature = burstBytes.subarray(-ED25519_BYTES);
-    if (!verify(null, joinBytes([DOMAIN, covered]), this.#publicKey, signature)) return "bad-signature";
+    if (!verify(null, joinBytes([DOMAIN, covered]), this.publicKey, signature)) return "bad-signature";
     const reason = misfit?.();
     if (reason !== undefined) return reason;
 
     const runStartMs = new ByteReader(covered.subarray(-RUN_START_BYTES)).bigEndian(RUN_START_BYTES);
-    const laterInThisRun = runStartMs === this.#runStartMs && beacon.burstCount > this.#burstCount;
-    if (runStartMs <= this.#runStartMs && !laterInThisRun) return "replayed";
-    this.#runStartMs = runStartMs;
-    this.#burstCount = beacon.burstCount;
+    const laterInThisRun = runStartMs === this.runStartMs && beacon.burstCount > this.burstCount;
+    if (runStartMs <= this.runStartMs && !laterInThisRun) return "replayed";
+    this.runStartMs = runStartMs;
+    this.burstCount = beacon.burstCount;
     return "ok";
   }
 }

@@ -2,21 +2,9 @@ import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { SassError } from "./errors.js";
 import { packagePath } from "./package-path.js";
-
-/** The folders of native/ that make up each shared library. */
-export const NATIVE_LIBRARIES = {
-  modem: ["dsp", "modem"],
-  sensing: ["dsp", "sensing"],
-  air: ["air"],
-  stream: ["stream"],
-  system: ["system"],
-  usb: ["air", "usb"],
-} as const;
-
-export type NativeLibrary = keyof typeof NATIVE_LIBRARIES;
 
 export const C_FLAGS = [
   "-std=c11",
@@ -28,22 +16,36 @@ export const C_FLAGS = [
   "-Wextra",
 ];
 
-/** The .c and .h files of a library. */
-export function nativeSources(library: NativeLibrary): string[] {
-  return NATIVE_LIBRARIES[library].flatMap((folder) =>
-    readdirSync(packagePath(`native/${folder}`))
-      .filter((name) => /\.[ch]$/.test(name))
-      .sort()
-      .map((name) => packagePath(`native/${folder}/${name}`)),
-  );
+/** Each folder of native/ that holds C is a library, named by its path there, such as `waveforms/gmsk`. */
+export function nativeLibraries(): string[] {
+  const names = readdirSync(packagePath("native"), { recursive: true, encoding: "utf8" });
+  return [...new Set(names.filter((name) => name.endsWith(".c")).map(dirname))].sort();
+}
+
+/** The .c and .h files of these folders of native/, and of every folder whose headers they include. */
+export function nativeSources(...libraries: string[]): string[] {
+  const folders = new Set(libraries);
+  const sources: string[] = [];
+  for (const folder of folders) {
+    for (const name of readdirSync(packagePath(`native/${folder}`)).sort()) {
+      if (!/\.[ch]$/.test(name)) continue;
+      sources.push(packagePath(`native/${folder}/${name}`));
+      for (const included of includedFolders(sources.at(-1)!)) folders.add(included);
+    }
+  }
+  return sources;
+}
+
+export function includedFolders(path: string): string[] {
+  return [...readFileSync(path, "utf8").matchAll(/^#include "(.+)\/[^/]+"/gm)].map((match) => match[1]!);
 }
 
 /** The path of a library built from the present sources, which is compiled first if need be. */
-export function buildNative(library: NativeLibrary): string {
+export function buildNative(library: string): string {
   const sources = nativeSources(library);
   const hash = createHash("sha256").update([process.platform, process.arch, ...C_FLAGS].join(" "));
   for (const source of sources) hash.update(readFileSync(source));
-  const name = `libsass-${library}-${hash.digest("hex").slice(0, 12)}.so`;
+  const name = `libsass-${library.replaceAll("/", "-")}-${hash.digest("hex").slice(0, 12)}.so`;
 
   // A package that root installed is read-only to the user who runs it.
   const cache = process.env.CACHE_DIRECTORY ?? process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache");

@@ -52,7 +52,7 @@ export function checkFalseAlarmRate(falseAlarmRate: number): void {
   throw new SassError("usage", `The false-alarm rate must be from 1e-12 to 0.5, not ${falseAlarmRate}.`);
 }
 
-/** Says, window by window, whether channels hold more than noise. docs/sensing.md explains how. */
+/** Says, window by window, whether channels hold more than noise. docs/guide/sensing.md explains how. */
 export class EnergyDetector {
   private readonly spectrometer: Spectrometer;
   private readonly profile: NoiseProfile;

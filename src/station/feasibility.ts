@@ -1,14 +1,14 @@
-import { burstDurationMs } from "../modem/burst-format.js";
+import { burstDurationMs } from "../waveforms/gmsk/burst-format.js";
 import { SIGNATURE_BYTES } from "../payload/signing.js";
 import { MIN_CAPACITY_BYTES } from "../payload/outbox.js";
 import { type BandPlan, MAX_CHANNELS, MAX_SLOT_MS, MIN_SLOT_MS } from "../protocol/band-plan.js";
 import { BEACON_BYTES } from "../protocol/beacon.js";
 import { slotLayout } from "../protocol/slot-layout.js";
-import type { RadioProfile } from "../radio/profile.js";
+import type { RadioProfile } from "../radios/profile.js";
 import { SassError } from "../runtime/errors.js";
 import { formatHz } from "../runtime/units.js";
-import { isPermitted, longestAirtimeMs, type TransmitLimits } from "./limits.js";
-import { keyingMs, MIN_SENSING_MS, payloadCapacityBytes, slotBudget } from "./slot-budget.js";
+import { isPermitted, longestAirtimeMs, type TransmitLimits } from "./base/limits.js";
+import { keyingMs, MIN_SENSING_MS, payloadCapacityBytes, slotBudget } from "./base/slot-budget.js";
 import { channelBand, extentOf, spanOf, type TuningMode, tuningsHz } from "./tuning.js";
 
 export type Role = "bs" | "rx";

@@ -1,8 +1,8 @@
 import type { BandPlan } from "../protocol/band-plan.js";
 import { planFingerprint } from "../protocol/fingerprint.js";
-import type { RadioProfile } from "../radio/profile.js";
-import type { SampleBlock } from "../radio/radio.js";
-import { SigmfWriter } from "../radio/recording/sigmf-writer.js";
+import type { RadioProfile } from "../radios/profile.js";
+import type { SampleBlock } from "../radios/radio.js";
+import { SigmfWriter } from "../recording/sigmf-writer.js";
 import type { StationListener } from "./events.js";
 import { type SassCapture, sassGlobal } from "./sigmf-extension.js";
 import { channelBand } from "./tuning.js";
@@ -22,11 +22,11 @@ interface RecordedStation {
 
 /** Writes what a station hears and sends as SigMF, a capture segment for each hop. */
 export class Recorder {
-  #tunedHz = 0;
-  #extraCapture: SassCapture = {};
-  #startsSegment = true;
+  private tunedHz = 0;
+  private extraCapture: SassCapture = {};
+  private startsSegment = true;
   /** The newest block in the file, and where the unbroken stretch that it ends began. */
-  #newest: { startMs: number; firstSample: number; segmentSample: number } | undefined;
+  private newest: { startMs: number; firstSample: number; segmentSample: number } | undefined;
 
   private constructor(
     private readonly writer: SigmfWriter,
@@ -50,27 +50,27 @@ export class Recorder {
 
   /** `channels` is one channel, or all. */
   hop(tunedHz: number, channels: readonly number[]): void {
-    this.#tunedHz = tunedHz;
-    this.#extraCapture = channels.length === 1 ? { "sass:channel": channels[0] } : {};
-    this.#startsSegment = true;
+    this.tunedHz = tunedHz;
+    this.extraCapture = channels.length === 1 ? { "sass:channel": channels[0] } : {};
+    this.startsSegment = true;
   }
 
   write({ samples, startMs, afterGap }: SampleBlock): void {
-    const startsSegment = this.#startsSegment || afterGap;
-    const place = { frequencyHz: this.#tunedHz, startMs, startsSegment, extraCapture: this.#extraCapture };
+    const startsSegment = this.startsSegment || afterGap;
+    const place = { frequencyHz: this.tunedHz, startMs, startsSegment, extraCapture: this.extraCapture };
     const firstSample = this.writer.write(samples, place);
-    const segmentSample = startsSegment ? undefined : this.#newest?.segmentSample;
-    this.#newest =
+    const segmentSample = startsSegment ? undefined : this.newest?.segmentSample;
+    this.newest =
       firstSample === undefined
         ? undefined
         : { startMs, firstSample, segmentSample: segmentSample ?? firstSample };
-    this.#startsSegment = false;
+    this.startsSegment = false;
   }
 
   /** A burst as it was handed to the transmitter. */
   writeBurst(tunedHz: number, channel: number, block: SampleBlock): void {
     this.hop(tunedHz, [channel]);
-    this.#extraCapture = { ...this.#extraCapture, "sass:transmitted": true };
+    this.extraCapture = { ...this.extraCapture, "sass:transmitted": true };
     this.write(block);
     const durationMs = (block.samples.length / 2 / this.station.profile.sampleRateHz) * 1e3;
     this.annotate("burst", channel, block.startMs, block.startMs + durationMs);
@@ -78,7 +78,7 @@ export class Recorder {
 
   /** The times lie in the present hop. */
   annotate(label: string, channel: number, fromMs: number, untilMs: number): void {
-    const newest = this.#newest;
+    const newest = this.newest;
     if (newest === undefined) return;
     const sampleAt = (timeMs: number): number =>
       newest.firstSample + Math.round(((timeMs - newest.startMs) * this.station.profile.sampleRateHz) / 1e3);

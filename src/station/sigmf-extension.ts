@@ -1,4 +1,4 @@
-// The `sass` extension of SigMF: what a decoder needs beyond the core. docs/recordings.md specifies it.
+// The `sass` extension of SigMF: what a decoder needs beyond the core. docs/guide/recordings.md specifies it.
 
 export type SassGlobal = {
   readonly "sass:network"?: number;

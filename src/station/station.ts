@@ -1,6 +1,6 @@
 import type { BandPlan } from "../protocol/band-plan.js";
-import type { Radio } from "../radio/radio.js";
-import { RecoveringRadio } from "../radio/recovering-radio.js";
+import type { Radio } from "../radios/radio.js";
+import { RecoveringRadio } from "../radios/recovering-radio.js";
 import { type Clock, systemClock } from "../runtime/clock.js";
 import { SassError } from "../runtime/errors.js";
 import { EnergyDetector } from "../sensing/detector.js";

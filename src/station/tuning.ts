@@ -1,6 +1,6 @@
 import type { BandPlan } from "../protocol/band-plan.js";
-import type { RadioProfile } from "../radio/profile.js";
-import { type Band, isPermitted } from "./limits.js";
+import type { RadioProfile } from "../radios/profile.js";
+import { type Band, isPermitted } from "./base/limits.js";
 
 /** `retune` moves the radio for each hop; `span` tunes once and hops digitally. */
 export type TuningMode = "retune" | "span";

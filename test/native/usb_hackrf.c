@@ -1,5 +1,5 @@
 /* The habits of a HackRF that a driver can get wrong, judged from the air. */
-#include "usb/antenna.h"
+#include "air/usb/antenna.h"
 #include "usb_rig.h"
 
 enum { SET_RATE = 6, SET_FREQUENCY = 16, SET_AMPLIFIER = 17, M0_STATE = 41, SHORTFALLS_WORD = 4 };

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "usb/host.h"
+#include "air/usb/host.h"
 #include "check.h"
 
 enum { VENDOR_OUT = 0x40, VENDOR_IN = 0xc0, HACKRF_MODE = 1 };

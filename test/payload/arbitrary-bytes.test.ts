@@ -14,10 +14,10 @@ import { MAX_MESSAGE_BYTES } from "../../src/payload/messages/message.js";
 import { Outbox } from "../../src/payload/outbox.js";
 import { PAYLOAD_TYPE } from "../../src/payload/payload-type.js";
 import { printable } from "../../src/runtime/printable.js";
-import { BurstReader } from "../../src/station/burst-reader.js";
+import { BurstReader } from "../../src/payload/burst-reader.js";
 import { scratchFolder } from "../support/environment.js";
 import { fileBursts } from "./file-bursts.js";
-import { CAPACITY_BYTES, Collector, drain, seededBytes } from "./support.js";
+import { CAPACITY_BYTES, Collector, drain, seededBytes } from "../../bench/support/payload.js";
 
 const { messages, codedMessages, parity, fileSymbol, fileAnnouncement } = PAYLOAD_TYPE;
 const anyBytes = fc.uint8Array({ maxLength: 60 });

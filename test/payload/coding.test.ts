@@ -4,7 +4,14 @@ import { inverse, multiply } from "../../src/payload/coding/galois-field.js";
 import { Outbox } from "../../src/payload/outbox.js";
 import { seededRandom } from "../../src/runtime/random.js";
 import { VirtualClock } from "../../src/runtime/virtual-clock.js";
-import { burstsOf, CAPACITY_BYTES, Collector, drain, runDatagrams, visits } from "./support.js";
+import {
+  burstsOf,
+  CAPACITY_BYTES,
+  Collector,
+  drain,
+  runDatagrams,
+  visits,
+} from "../../bench/support/payload.js";
 
 const erasureCoding = DEFAULT_ERASURE_CODING;
 const upTo = (count) => Array.from({ length: count }, (_, index) => index);

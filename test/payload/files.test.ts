@@ -8,7 +8,14 @@ import { MIN_CAPACITY_BYTES, Outbox } from "../../src/payload/outbox.js";
 import { PAYLOAD_TYPE } from "../../src/payload/payload-type.js";
 import { seededRandom } from "../../src/runtime/random.js";
 import { scratchFolder } from "../support/environment.js";
-import { CAPACITY_BYTES, carouselBursts, Collector, receiveFiles, seededBytes, visits } from "./support.js";
+import {
+  CAPACITY_BYTES,
+  carouselBursts,
+  Collector,
+  receiveFiles,
+  seededBytes,
+  visits,
+} from "../../bench/support/payload.js";
 
 async function broadcasting(contents, options = {}) {
   const folder = scratchFolder();

@@ -5,7 +5,7 @@ import { MAX_MESSAGE_BYTES } from "../../src/payload/messages/message.js";
 import { MIN_CAPACITY_BYTES, Outbox } from "../../src/payload/outbox.js";
 import { PAYLOAD_TYPE } from "../../src/payload/payload-type.js";
 import { seededRandom } from "../../src/runtime/random.js";
-import { burstsOf, CAPACITY_BYTES, Collector, drain, seededBytes } from "./support.js";
+import { burstsOf, CAPACITY_BYTES, Collector, drain, seededBytes } from "../../bench/support/payload.js";
 
 function burstsFor(lines, { runId, ...options } = {}) {
   const outbox = new Outbox({ capacityBytes: CAPACITY_BYTES, maxQueuedBytes: 2 ** 30, ...options });

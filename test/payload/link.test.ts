@@ -4,8 +4,8 @@ import { describe, expect, test } from "vitest";
 import { DEFAULT_ERASURE_CODING } from "../../src/payload/coding/erasure-encoder.js";
 import { newLink, SLOW_DONGLE, SLOW_HACKRF } from "../station/support.js";
 import { scratchFolder } from "../support/environment.js";
-import { broadcastFile, broadcastPastJammer } from "./link-runs.js";
-import { SLOT_MS } from "./support.js";
+import { broadcastFile, broadcastPastJammer } from "../../bench/support/payload-runs.js";
+import { SLOT_MS } from "../../bench/support/payload.js";
 
 describe("on the mock air", () => {
   test("a file goes from a HackRF to an RTL-SDR at 19 kbit/s, the search for the base station included", async () => {

@@ -10,7 +10,7 @@ import { prepareFolder } from "../../src/payload/files/output-folder.js";
 import { packagePath } from "../../src/runtime/package-path.js";
 import { scratchFolder } from "../support/environment.js";
 import { fileBursts } from "./file-bursts.js";
-import { seededBytes } from "./support.js";
+import { seededBytes } from "../../bench/support/payload.js";
 
 function collecting(limits = {}, folder = scratchFolder()) {
   const events = [];

@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { readPrivateKey, readPublicKey, writeKeyPair } from "../../src/payload/keys.js";
 import { Signer } from "../../src/payload/signing.js";
 import { packBurst } from "../../src/protocol/beacon.js";
-import { BurstReader } from "../../src/station/burst-reader.js";
+import { BurstReader } from "../../src/payload/burst-reader.js";
 import { scratchFolder } from "../support/environment.js";
 
 const ours = generateKeyPairSync("ed25519");

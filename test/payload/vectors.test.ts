@@ -9,9 +9,9 @@ import { readPrivateKey, readPublicKey } from "../../src/payload/keys.js";
 import { Outbox } from "../../src/payload/outbox.js";
 import { Signer } from "../../src/payload/signing.js";
 import { packagePath } from "../../src/runtime/package-path.js";
-import { BurstReader } from "../../src/station/burst-reader.js";
+import { BurstReader } from "../../src/payload/burst-reader.js";
 import { scratchFolder } from "../support/environment.js";
-import { Collector, drain } from "./support.js";
+import { Collector, drain } from "../../bench/support/payload.js";
 
 const vectors = JSON.parse(readFileSync(packagePath("test/vectors/payload.json"), "utf8"));
 const bytesOf = (hex) => Buffer.from(hex, "hex");

@@ -2,7 +2,7 @@ import { Follower } from "../../src/protocol/follower.js";
 import { hopSequence } from "../../src/protocol/sequence.js";
 import { STRATEGIES } from "../../src/protocol/strategies.js";
 import { seededRandom } from "../../src/runtime/random.js";
-import { timingLinkOf } from "./timing-link.js";
+import { timingLinkOf } from "../../bench/support/timing-link.js";
 
 export const newLink = timingLinkOf({ Follower, STRATEGIES, hopSequence, seededRandom });
 

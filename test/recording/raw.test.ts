@@ -3,8 +3,8 @@ import { readdirSync, readFileSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { describeName } from "../../src/radio/recording/file-name.js";
-import { openRecording } from "../../src/radio/recording/open-recording.js";
+import { describeName } from "../../src/recording/file-name.js";
+import { openRecording } from "../../src/recording/open-recording.js";
 import { externalData, lacksExternalData, scratchFolder } from "../support/environment.js";
 import { DATATYPES, encode, largestError, readAll, scratchFile, signal } from "./support.js";
 
@@ -133,7 +133,7 @@ describe("raw recordings", () => {
 
   it("reads standard input", () => {
     const script = `
-      import { openRecording } from "./dist/radio/recording/open-recording.js";
+      import { openRecording } from "./dist/recording/open-recording.js";
       const recording = await openRecording("cu8:-", { sampleRateHz: 1e6, onWarning: console.log });
       let count = 0;
       for await (const block of recording.blocks()) count += block.samples.length / 2;

@@ -3,11 +3,11 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { sigmfMetadata } from "../../src/radio/recording/sigmf-metadata.js";
-import { SigmfWriter } from "../../src/radio/recording/sigmf-writer.js";
-import { WriteQueue } from "../../src/radio/recording/write-queue.js";
+import { sigmfMetadata } from "../../src/recording/sigmf-metadata.js";
+import { SigmfWriter } from "../../src/recording/sigmf-writer.js";
+import { WriteQueue } from "../../src/recording/write-queue.js";
 import { lacksExternalData, scratchFolder } from "../support/environment.js";
-import { schemaErrors } from "./link-support.js";
+import { schemaErrors } from "../commands/decode/link-support.js";
 import { encode, readAll, scratchFile, signal } from "./support.js";
 
 const block = new Int8Array(encode(signal(1000), "ci8"));
@@ -129,7 +129,7 @@ describe("SigmfWriter", () => {
     const stem = join(scratchFolder(), "x");
     const script = `
       import { readFileSync } from "node:fs";
-      import { SigmfWriter } from "./dist/radio/recording/sigmf-writer.js";
+      import { SigmfWriter } from "./dist/recording/sigmf-writer.js";
       const writer = SigmfWriter.create(process.argv[1], { sampleRateHz: 1e6, maxBytes: 1e6 });
       writer.write(new Int8Array(2000), { frequencyHz: 915e6, startMs: 0, startsSegment: true });
       setInterval(() => {

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { openRecording } from "../../src/radio/recording/open-recording.js";
+import { openRecording } from "../../src/recording/open-recording.js";
 import { seededRandom } from "../../src/runtime/random.js";
 import { scratchFolder } from "../support/environment.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished } from "vitest";
 import { EnergyDetector } from "../../src/sensing/detector.js";
-import { snrDbForDetection } from "./closed-form.js";
-import { Scene, toInt8 } from "./scene.js";
+import { snrDbForDetection } from "../../bench/support/sensing-closed-form.js";
+import { Scene, toInt8 } from "../../bench/support/sensing-scene.js";
 
 const TUNED_HZ = 915e6;
 const OFFSET_HZ = 375e3;

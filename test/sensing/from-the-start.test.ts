@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished } from "vitest";
-import { Link } from "../station/link.js";
+import { Link } from "../../bench/support/link.js";
 
 /** Which channels were busy in each slot, with noise-like users at 0 dB on since before the start. */
 async function verdicts(addStation, userChannels, slots) {

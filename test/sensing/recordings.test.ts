@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { externalData, lacksExternalData, lacksProgram } from "../support/environment.js";
-import { measureProtection } from "./protection.js";
-import * as real from "./real-recordings.js";
+import { measureProtection } from "../../bench/support/sensing-protection.js";
+import * as real from "../../bench/support/sensing-real-recordings.js";
 import { scanSamples } from "./scan-samples.js";
 
 const folder = externalData("recordings");

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { scanSamples } from "./scan-samples.js";
-import { Scene } from "./scene.js";
+import { Scene } from "../../bench/support/sensing-scene.js";
 
 const RATE_HZ = 250e3;
 const WIDE_HZ = 2.4e6;

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { seededRandom } from "../../src/runtime/random.js";
 import { newLink, SLOW_DONGLE, SLOW_HACKRF } from "../station/support.js";
-import { usageOf } from "../support/usb-rig.js";
+import { usageOf } from "../../bench/support/usb-rig.js";
 import { LineCheck, lineOf, SEED } from "./lines.js";
 
 const SLOTS = Number(process.env.SOAK_SLOTS ?? 100_000);

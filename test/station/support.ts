@@ -1,5 +1,5 @@
 import { onTestFinished } from "vitest";
-import { Link } from "./link.js";
+import { Link } from "../../bench/support/link.js";
 
 /** The lowest rates that the radios have, which cost the least to simulate. */
 export const SLOW_HACKRF = { sampleRateHz: 2e6 };

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { hopSequence } from "../../dist/protocol/sequence.js";
 import { packagePath } from "../../dist/runtime/package-path.js";
-import { sleep, until, usbThreadCpuMs } from "./usb-rig.js";
+import { sleep, until, usbThreadCpuMs } from "../../bench/support/usb-rig.js";
 
 export const CHANNELS = "--channels 914M:916M:250k";
 export const BASE_STATION = `bs --radio hackrf:a1 ${CHANNELS} --transmit`;
@@ -22,7 +22,7 @@ export function radiosFor(receiverModel) {
 
 /** Our own manual, as often as it takes. The numbers make each line unique. */
 function appendText(lines, byteCount) {
-  const source = readFileSync(packagePath("docs/protocol.md"), "utf8").split("\n");
+  const source = readFileSync(packagePath("docs/internals/protocol.md"), "utf8").split("\n");
   let text = "";
   while (text.length < byteCount) {
     lines.push(`${lines.length} ${source[lines.length % source.length]}`);

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { onTestFinished } from "vitest";
-import type { UsbDeviceSpec } from "../../src/radio/usb-mock/device.js";
+import type { UsbDeviceSpec } from "../../src/air/usb/device.js";
 import { lacksProgram } from "./environment.js";
-import { usbRig } from "./usb-rig.js";
+import { usbRig } from "../../bench/support/usb-rig.js";
 
-export { sleep, until } from "./usb-rig.js";
+export { sleep, until } from "../../bench/support/usb-rig.js";
 
 /** For `skipIf`: whether the radio libraries or libusb's header are absent. In CI that is a failure. */
 export function lacksUsbBench() {

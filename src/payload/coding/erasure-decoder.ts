@@ -11,71 +11,71 @@ import { LinearSystem } from "./linear-system.js";
 
 /** Gives one run's bundles in order. Those behind a gap wait for as long as parity may still fill it. */
 export class ErasureDecoder {
-  readonly #onBundle: (bundle: Uint8Array) => void;
-  readonly #system = new LinearSystem();
+  private readonly onBundle: (bundle: Uint8Array) => void;
+  private readonly system = new LinearSystem();
   /** The first bundle neither given out nor given up. */
-  #next = 0;
-  #newest = -1;
+  private next = 0;
+  private newest = -1;
   /** The base station will send no more parity for bundles before this one. */
-  #firstOpen = 0;
-  #widestWindow = 0;
+  private firstOpen = 0;
+  private widestWindow = 0;
 
   constructor(onBundle: (bundle: Uint8Array) => void) {
-    this.#onBundle = onBundle;
+    this.onBundle = onBundle;
   }
 
   get isWaiting(): boolean {
-    return this.#next <= this.#newest;
+    return this.next <= this.newest;
   }
 
   acceptData(payload: Uint8Array): void {
     const reader = new ByteReader(payload);
     const window = readWindow(reader);
-    if (window === undefined || !this.#moveTo(window)) return;
-    this.#system.add([[window.newest, 1]], withLength(reader.rest()));
-    this.#release(this.#firstOpen);
+    if (window === undefined || !this.moveTo(window)) return;
+    this.system.add([[window.newest, 1]], withLength(reader.rest()));
+    this.release(this.firstOpen);
   }
 
   acceptParity(payload: Uint8Array): void {
     const reader = new ByteReader(payload);
     const window = readWindow(reader);
     const row = reader.bigEndian(1);
-    if (window === undefined || reader.malformed || row >= PARITY_ROWS || !this.#moveTo(window)) return;
+    if (window === undefined || reader.malformed || row >= PARITY_ROWS || !this.moveTo(window)) return;
     const indices = Array.from({ length: window.count }, (_, age) => window.newest - age);
     const terms = indices.map((index) => [index, coefficient(index, row)] as const);
-    this.#system.add(terms, reader.rest());
-    this.#release(this.#firstOpen);
+    this.system.add(terms, reader.rest());
+    this.release(this.firstOpen);
   }
 
   /** No more parity is coming: gives out all that is held. */
   flush(): void {
-    this.#release(this.#newest + 1);
+    this.release(this.newest + 1);
   }
 
   /** False for a window that lies behind the last one. */
-  #moveTo({ newest, count }: Window): boolean {
+  private moveTo({ newest, count }: Window): boolean {
     const first = newest + 1 - count;
-    if (first < this.#firstOpen) return false;
-    this.#firstOpen = first;
-    this.#newest = Math.max(this.#newest, newest);
-    this.#widestWindow = Math.max(this.#widestWindow, count);
+    if (first < this.firstOpen) return false;
+    this.firstOpen = first;
+    this.newest = Math.max(this.newest, newest);
+    this.widestWindow = Math.max(this.widestWindow, count);
     return true;
   }
 
-  #release(firstOpen: number): void {
+  private release(firstOpen: number): void {
     while (this.isWaiting) {
-      const solved = this.#system.valueOf(this.#next);
+      const solved = this.system.valueOf(this.next);
       if (solved === undefined) {
         // Solving newer bundles can solve an older one in turn, but the wait must end.
-        const overdue = this.#next < firstOpen - this.#widestWindow;
-        if (!overdue && this.#system.canSolve(this.#next, firstOpen)) break;
-        this.#next = Math.min(this.#system.firstKnownFrom(this.#next + 1), firstOpen);
+        const overdue = this.next < firstOpen - this.widestWindow;
+        if (!overdue && this.system.canSolve(this.next, firstOpen)) break;
+        this.next = Math.min(this.system.firstKnownFrom(this.next + 1), firstOpen);
         continue;
       }
-      this.#next++;
+      this.next++;
       const bundle = withoutLength(solved);
-      if (bundle !== undefined) this.#onBundle(bundle);
+      if (bundle !== undefined) this.onBundle(bundle);
     }
-    this.#system.forgetBelow(Math.min(this.#next, this.#firstOpen));
+    this.system.forgetBelow(Math.min(this.next, this.firstOpen));
   }
 }

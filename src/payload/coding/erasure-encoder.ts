@@ -28,16 +28,16 @@ interface Covered {
 
 /** Sends the queue's bundles as they are, with parity over the latest of them spread evenly between. */
 export class ErasureEncoder {
-  readonly #coding: ErasureCoding;
-  readonly #queue: MessageQueue;
-  readonly #capacityBytes: number;
-  #window: Covered[] = [];
-  #nextIndex = 0;
-  #nextRow = 0;
+  private readonly coding: ErasureCoding;
+  private readonly queue: MessageQueue;
+  private readonly capacityBytes: number;
+  private window: Covered[] = [];
+  private nextIndex = 0;
+  private nextRow = 0;
   /** Parity owed, in units of 1 / dataBursts of a burst. */
-  #debt = 0;
+  private debt = 0;
   /** An uncommitted burst may have been heard, so its index must never stand for other bytes. */
-  #offered: PreparedPayload | undefined;
+  private offered: PreparedPayload | undefined;
 
   constructor(coding: ErasureCoding, queue: MessageQueue, capacityBytes: number) {
     for (const name of ["dataBursts", "parityBursts"] as const) {
@@ -45,50 +45,50 @@ export class ErasureEncoder {
       const range = `a whole number from 1 to ${MAX_WINDOW_BUNDLES}`;
       throw new SassError("usage", `Erasure coding: ${name} must be ${range}, not ${coding[name]}.`);
     }
-    this.#coding = coding;
-    this.#queue = queue;
-    this.#capacityBytes = capacityBytes;
+    this.coding = coding;
+    this.queue = queue;
+    this.capacityBytes = capacityBytes;
   }
 
   get hasParity(): boolean {
-    return this.#window.length > 0;
+    return this.window.length > 0;
   }
 
   /** The next burst while messages are queued: data, or parity that may wait no longer. */
   prepareBusySlot(): PreparedPayload {
-    if (this.#debt >= this.#coding.dataBursts) return this.prepareParity();
-    return (this.#offered ??= this.#prepareData());
+    if (this.debt >= this.coding.dataBursts) return this.prepareParity();
+    return (this.offered ??= this.prepareData());
   }
 
   prepareParity(): PreparedPayload {
-    const row = this.#nextRow;
+    const row = this.nextRow;
     let sum: Uint8Array = new Uint8Array(0);
-    for (const { index, bytes } of this.#window) sum = addScaled(sum, bytes, coefficient(index, row));
-    const header = packWindow({ newest: this.#nextIndex - 1, count: this.#window.length });
+    for (const { index, bytes } of this.window) sum = addScaled(sum, bytes, coefficient(index, row));
+    const header = packWindow({ newest: this.nextIndex - 1, count: this.window.length });
     return {
       payloadType: PAYLOAD_TYPE.parity,
       payload: joinBytes([header, Uint8Array.of(row), sum]),
       commit: () => {
-        this.#nextRow = (row + 1) % PARITY_ROWS;
-        this.#debt = Math.max(0, this.#debt - this.#coding.dataBursts);
-        for (const covered of this.#window) covered.parityCount++;
-        this.#window = this.#window.filter(({ parityCount }) => parityCount < this.#coding.parityBursts);
+        this.nextRow = (row + 1) % PARITY_ROWS;
+        this.debt = Math.max(0, this.debt - this.coding.dataBursts);
+        for (const covered of this.window) covered.parityCount++;
+        this.window = this.window.filter(({ parityCount }) => parityCount < this.coding.parityBursts);
       },
     };
   }
 
-  #prepareData(): PreparedPayload {
-    const index = this.#nextIndex;
-    const { bundle, consume } = this.#queue.peek(this.#capacityBytes - parityOverheadBytes(index));
+  private prepareData(): PreparedPayload {
+    const index = this.nextIndex;
+    const { bundle, consume } = this.queue.peek(this.capacityBytes - parityOverheadBytes(index));
     return {
       payloadType: PAYLOAD_TYPE.codedMessages,
-      payload: joinBytes([packWindow({ newest: index, count: this.#window.length + 1 }), bundle]),
+      payload: joinBytes([packWindow({ newest: index, count: this.window.length + 1 }), bundle]),
       commit: () => {
         consume();
-        this.#offered = undefined;
-        this.#nextIndex++;
-        this.#debt += this.#coding.parityBursts;
-        this.#window.push({ index, bytes: withLength(bundle), parityCount: 0 });
+        this.offered = undefined;
+        this.nextIndex++;
+        this.debt += this.coding.parityBursts;
+        this.window.push({ index, bytes: withLength(bundle), parityCount: 0 });
       },
     };
   }

@@ -25,34 +25,34 @@ interface Entry {
 
 /** Files sent for ever, interleaved, each with a share of the bursts in proportion to its size. */
 export class Carousel {
-  readonly #capacityBytes: number;
-  readonly #onWarning: (message: string) => void;
-  readonly #link: SenderLink = new WorkerLink("sender-worker.js");
-  readonly #random = seededRandom(1);
-  readonly #entries = new Set<Entry>();
-  #lastAdded: Promise<unknown> = Promise.resolve();
-  #turn = 0;
-  #closed = false;
+  private readonly capacityBytes: number;
+  private readonly onWarning: (message: string) => void;
+  private readonly link: SenderLink = new WorkerLink("sender-worker.js");
+  private readonly random = seededRandom(1);
+  private readonly entries = new Set<Entry>();
+  private lastAdded: Promise<unknown> = Promise.resolve();
+  private turn = 0;
+  private closed = false;
 
   constructor(capacityBytes: number, onWarning: (message: string) => void) {
-    this.#capacityBytes = capacityBytes;
-    this.#onWarning = onWarning;
+    this.capacityBytes = capacityBytes;
+    this.onWarning = onWarning;
   }
 
   add(path: string): Promise<void> {
-    const added = this.#lastAdded.then(() => this.#add(path));
-    this.#lastAdded = added.catch(() => undefined);
+    const added = this.lastAdded.then(() => this.prepareFile(path));
+    this.lastAdded = added.catch(() => undefined);
     return added;
   }
 
   prepare(): PreparedPayload | undefined {
-    for (const entry of [...this.#entries].sort((left, right) => left.due - right.due)) {
+    for (const entry of [...this.entries].sort((left, right) => left.due - right.due)) {
       const prepared = entry.file.prepare();
       if (prepared === undefined) continue;
       const commit = (): void => {
         prepared.commit();
-        this.#scheduleNext(entry);
-        this.#refill(entry).catch((error: unknown) => this.#withdraw(entry, error));
+        this.scheduleNext(entry);
+        this.refill(entry).catch((error: unknown) => this.withdraw(entry, error));
       };
       return { ...prepared, commit };
     }
@@ -60,81 +60,81 @@ export class Carousel {
   }
 
   async idle(): Promise<void> {
-    await this.#lastAdded;
-    await this.#link.idle();
+    await this.lastAdded;
+    await this.link.idle();
   }
 
   async close(): Promise<void> {
-    this.#closed = true;
+    this.closed = true;
     // The worker reads through these handles, so it goes first.
-    await this.#link.close();
-    await this.#lastAdded;
-    await this.#link.close();
-    for (const { handle } of this.#entries) await handle.close();
-    this.#entries.clear();
+    await this.link.close();
+    await this.lastAdded;
+    await this.link.close();
+    for (const { handle } of this.entries) await handle.close();
+    this.entries.clear();
   }
 
-  async #add(path: string): Promise<void> {
+  private async prepareFile(path: string): Promise<void> {
     let handle: FileHandle | undefined;
     try {
-      if (this.#closed) throw new Error("the base station has stopped");
-      if (this.#entries.size >= MAX_CAROUSEL_FILES) {
+      if (this.closed) throw new Error("the base station has stopped");
+      if (this.entries.size >= MAX_CAROUSEL_FILES) {
         throw new Error(`the limit is ${MAX_CAROUSEL_FILES} files; pack them into an archive`);
       }
       // Without O_NONBLOCK, opening a named pipe would wait for a writer.
       handle = await open(path, constants.O_RDONLY | constants.O_NONBLOCK);
-      const entry = { path, handle, file: await this.#scan(path, handle), due: this.#turn };
-      if ([...this.#entries].some(({ file }) => file.fileId === entry.file.fileId))
+      const entry = { path, handle, file: await this.scan(path, handle), due: this.turn };
+      if ([...this.entries].some(({ file }) => file.fileId === entry.file.fileId))
         return await handle.close();
-      await this.#refill(entry);
-      this.#entries.add(entry);
+      await this.refill(entry);
+      this.entries.add(entry);
     } catch (error) {
       await handle?.close();
       throw new SassError("usage", `Cannot broadcast ${path}: ${messageOf(error)}.`, { cause: error });
     }
   }
 
-  async #scan(path: string, handle: FileHandle): Promise<OutgoingFile> {
+  private async scan(path: string, handle: FileHandle): Promise<OutgoingFile> {
     const stats = await handle.stat();
     if (stats.isDirectory()) throw new Error("it is a folder; name its files, or pack it into an archive");
     if (!stats.isFile()) throw new Error("it is not a regular file; save its content to one first");
     if (stats.size > MAX_FILE_BYTES) {
       throw new Error(`it has ${stats.size} bytes, and the limit is ${MAX_FILE_BYTES}; split it`);
     }
-    const shape = shapeOf(stats.size, this.#capacityBytes);
+    const shape = shapeOf(stats.size, this.capacityBytes);
     const descriptor = handle.fd;
-    const { sha256, blockHashes } = (await this.#link.request({
+    const { sha256, blockHashes } = (await this.link.request({
       job: "hash",
       descriptor,
       shape,
     })) as FileHashes;
     const name = new TextEncoder().encode(basename(path)).subarray(0, MAX_NAME_BYTES);
     const source = { descriptor, description: { ...shape, sha256, name }, blockHashes };
-    return new OutgoingFile(source, this.#capacityBytes, this.#random);
+    return new OutgoingFile(source, this.capacityBytes, this.random);
   }
 
-  #scheduleNext(entry: Entry): void {
-    const totalSymbols = [...this.#entries].reduce((sum, { file }) => sum + file.symbolCount, 0);
+  private scheduleNext(entry: Entry): void {
+    const totalSymbols = [...this.entries].reduce((sum, { file }) => sum + file.symbolCount, 0);
     const weight = Math.max(
       1,
       entry.file.symbolCount,
-      (SMALL_FILES_SHARE * totalSymbols) / this.#entries.size,
+      (SMALL_FILES_SHARE * totalSymbols) / this.entries.size,
     );
-    this.#turn = entry.due;
+    this.turn = entry.due;
     // In a fixed order one file could always fall on the same jammed channel.
-    entry.due += (0.75 + 0.5 * this.#random()) / weight;
+    entry.due += (0.75 + 0.5 * this.random()) / weight;
   }
 
-  async #refill({ file }: Entry): Promise<void> {
-    if (this.#closed) return;
-    const share = Math.floor(BATCH_SYMBOLS.total / (this.#entries.size + 1));
-    await file.refill(this.#link, Math.max(BATCH_SYMBOLS.least, Math.min(BATCH_SYMBOLS.most, share)));
+  private async refill({ file }: Entry): Promise<void> {
+    if (this.closed) return;
+    const share = Math.floor(BATCH_SYMBOLS.total / (this.entries.size + 1));
+    await file.refill(this.link, Math.max(BATCH_SYMBOLS.least, Math.min(BATCH_SYMBOLS.most, share)));
   }
 
-  async #withdraw(entry: Entry, error: unknown): Promise<void> {
-    if (this.#closed) return;
-    this.#entries.delete(entry);
-    this.#onWarning(
+  private async withdraw(entry: Entry, error: unknown): Promise<void> {
+    if (this.closed) return;
+    this.entries.delete(entry);
+    this.onWarning(
       `No longer broadcasting ${entry.path}: ${messageOf(error)}. Start again to send it as it is now.`,
     );
     await entry.handle.close();

@@ -15,18 +15,18 @@ const peakBytesOf = (shape: FileShape): number => spoolBytesOf(shape) + shape.si
 
 /** Decides whether there is room for one more file. */
 export class DiskBudget {
-  readonly #folder: string;
-  readonly #limits: FileLimits;
-  readonly #chargeByPath = new Map<string, number>();
-  #recountedMs = -Infinity;
+  private readonly folder: string;
+  private readonly limits: FileLimits;
+  private readonly chargeByPath = new Map<string, number>();
+  private recountedMs = -Infinity;
 
   constructor(folder: string, limits: FileLimits) {
-    this.#folder = folder;
-    this.#limits = limits;
+    this.folder = folder;
+    this.limits = limits;
   }
 
   recordWritten(path: string, sizeBytes: number): void {
-    this.#chargeByPath.set(path, chargeFor(sizeBytes));
+    this.chargeByPath.set(path, chargeFor(sizeBytes));
   }
 
   /** Why the file cannot start beside those under way, or undefined if it can. */
@@ -35,28 +35,28 @@ export class DiskBudget {
     underWay: readonly { shape: FileShape; spooledBytes: number }[],
     nowMs: number,
   ): string | undefined {
-    const { maxFiles, maxDiskBytes, minFreeBytes } = this.#limits;
+    const { maxFiles, maxDiskBytes, minFreeBytes } = this.limits;
     if (underWay.length >= maxFiles)
       return `the limit of ${maxFiles} files under way is reached (--max-files)`;
 
     const peaks = [shape, ...underWay.map((file) => file.shape)].map(peakBytesOf);
     const exceedsLimit = (): boolean =>
-      sum(this.#chargeByPath.values()) + sum(peaks.map(chargeFor)) > maxDiskBytes;
-    if (exceedsLimit()) this.#forgetRemovedFiles(nowMs);
+      sum(this.chargeByPath.values()) + sum(peaks.map(chargeFor)) > maxDiskBytes;
+    if (exceedsLimit()) this.forgetRemovedFiles(nowMs);
     if (exceedsLimit()) {
       return `it would pass the limit of ${maxDiskBytes} bytes on disk; move received files away or raise --max-disk-use`;
     }
 
-    const { bavail, bsize, blocks } = statfsSync(this.#folder);
+    const { bavail, bsize, blocks } = statfsSync(this.folder);
     const neededBytes = sum(peaks) - sum(underWay.map((file) => file.spooledBytes)) + minFreeBytes;
     // Some file systems report no size at all.
     if (blocks === 0 || neededBytes <= bavail * bsize) return undefined;
     return `the disk has ${bavail * bsize} bytes free and needs ${neededBytes}; make room`;
   }
 
-  #forgetRemovedFiles(nowMs: number): void {
-    if (nowMs - this.#recountedMs < RECOUNT_EVERY_MS) return;
-    this.#recountedMs = nowMs;
-    for (const path of this.#chargeByPath.keys()) if (!existsSync(path)) this.#chargeByPath.delete(path);
+  private forgetRemovedFiles(nowMs: number): void {
+    if (nowMs - this.recountedMs < RECOUNT_EVERY_MS) return;
+    this.recountedMs = nowMs;
+    for (const path of this.chargeByPath.keys()) if (!existsSync(path)) this.chargeByPath.delete(path);
   }
 }

@@ -13,33 +13,33 @@ const MAX_EARLY_SYMBOLS = 2048;
 
 /** What has been heard of files whose description is not yet known. The oldest is forgotten first. */
 export class EarlyBursts {
-  #symbols: FileSymbol[] = [];
-  readonly #announcements = new Map<number, Map<number, AnnouncementPart>>();
+  private symbols: FileSymbol[] = [];
+  private readonly announcements = new Map<number, Map<number, AnnouncementPart>>();
 
   keepSymbol(symbol: FileSymbol): void {
-    this.#symbols.push(symbol);
-    if (this.#symbols.length > MAX_EARLY_SYMBOLS) this.#symbols.shift();
+    this.symbols.push(symbol);
+    if (this.symbols.length > MAX_EARLY_SYMBOLS) this.symbols.shift();
   }
 
   takeSymbols(fileId: number): FileSymbol[] {
-    const taken = this.#symbols.filter((symbol) => symbol.fileId === fileId);
-    this.#symbols = this.#symbols.filter((symbol) => symbol.fileId !== fileId);
+    const taken = this.symbols.filter((symbol) => symbol.fileId === fileId);
+    this.symbols = this.symbols.filter((symbol) => symbol.fileId !== fileId);
     return taken;
   }
 
   /** The description, once this part completes one that matches its file id. */
   addPart(added: AnnouncementPart): FileDescription | undefined {
     const { fileId, partCount } = added;
-    const earlier = [...(this.#announcements.get(fileId) ?? [])];
+    const earlier = [...(this.announcements.get(fileId) ?? [])];
     const parts = new Map(earlier.filter(([, part]) => part.partCount === partCount)).set(added.part, added);
     const inOrder = [...parts.values()].sort((left, right) => left.part - right.part);
     const packed = joinBytes(inOrder.map(({ bytes }) => bytes));
-    this.#announcements.delete(fileId);
+    this.announcements.delete(fileId);
     if (parts.size === partCount) return fileIdOf(packed) === fileId ? unpackDescription(packed) : undefined;
 
-    if (packed.length < MAX_DESCRIPTION_BYTES) this.#announcements.set(fileId, parts);
-    const [oldestId] = this.#announcements.keys();
-    if (this.#announcements.size > MAX_CAROUSEL_FILES) this.#announcements.delete(oldestId!);
+    if (packed.length < MAX_DESCRIPTION_BYTES) this.announcements.set(fileId, parts);
+    const [oldestId] = this.announcements.keys();
+    if (this.announcements.size > MAX_CAROUSEL_FILES) this.announcements.delete(oldestId!);
     return undefined;
   }
 }

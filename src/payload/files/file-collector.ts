@@ -32,80 +32,80 @@ interface IncomingFile {
 
 /** Collects files from their bursts. It blocks on the disk and the decoder, so it runs in a worker. */
 export class FileCollector {
-  readonly #folder: string;
-  readonly #limits: FileLimits;
-  readonly #onEvent: PayloadListener;
-  readonly #budget: DiskBudget;
-  readonly #early = new EarlyBursts();
-  readonly #underWay = new Map<number, IncomingFile>();
+  private readonly folder: string;
+  private readonly limits: FileLimits;
+  private readonly onEvent: PayloadListener;
+  private readonly budget: DiskBudget;
+  private readonly early = new EarlyBursts();
+  private readonly underWay = new Map<number, IncomingFile>();
   /** A failed file is tried again at each announcement, but reported only once. */
-  readonly #outcomes = new Map<number, "done" | "failed">();
+  private readonly outcomes = new Map<number, "done" | "failed">();
 
   constructor(folder: string, limits: FileLimits, onEvent: PayloadListener) {
-    this.#folder = folder;
-    this.#limits = limits;
-    this.#onEvent = onEvent;
-    this.#budget = new DiskBudget(folder, limits);
+    this.folder = folder;
+    this.limits = limits;
+    this.onEvent = onEvent;
+    this.budget = new DiskBudget(folder, limits);
   }
 
   /** Keeps `payload`, which must not change afterwards. */
   accept(payloadType: number, payload: Uint8Array, nowMs: number): void {
-    if (payloadType === PAYLOAD_TYPE.fileSymbol) this.#acceptSymbol(payload, nowMs);
-    else this.#acceptAnnouncement(payload, nowMs);
+    if (payloadType === PAYLOAD_TYPE.fileSymbol) this.acceptSymbol(payload, nowMs);
+    else this.acceptAnnouncement(payload, nowMs);
   }
 
-  #acceptSymbol(payload: Uint8Array, nowMs: number): void {
+  private acceptSymbol(payload: Uint8Array, nowMs: number): void {
     const symbol = unpackSymbol(payload);
     if (symbol === undefined) return;
-    const file = this.#underWay.get(symbol.fileId);
-    if (file !== undefined) this.#advance(file, [symbol], nowMs);
-    else if (!this.#outcomes.has(symbol.fileId)) this.#early.keepSymbol(symbol);
+    const file = this.underWay.get(symbol.fileId);
+    if (file !== undefined) this.advance(file, [symbol], nowMs);
+    else if (!this.outcomes.has(symbol.fileId)) this.early.keepSymbol(symbol);
   }
 
-  #acceptAnnouncement(payload: Uint8Array, nowMs: number): void {
+  private acceptAnnouncement(payload: Uint8Array, nowMs: number): void {
     const part = unpackAnnouncementPart(payload);
-    if (part === undefined || this.#underWay.has(part.fileId)) return;
-    if (this.#outcomes.get(part.fileId) === "done") return this.#remember(part.fileId, "done");
-    const description = this.#early.addPart(part);
+    if (part === undefined || this.underWay.has(part.fileId)) return;
+    if (this.outcomes.get(part.fileId) === "done") return this.remember(part.fileId, "done");
+    const description = this.early.addPart(part);
     if (description === undefined) return;
 
     const { fileId } = part;
     const name = safeName(description.name);
-    const earlySymbols = this.#early.takeSymbols(fileId);
+    const earlySymbols = this.early.takeSymbols(fileId);
     try {
-      mkdirSync(this.#folder, { recursive: true });
-      const copy = this.#outcomes.has(fileId) ? undefined : findCopy(this.#folder, name, description);
-      if (copy !== undefined) return this.#reportDone({ fileId, name, description }, copy);
-      this.#makeRoom(description, nowMs);
-      const spool = new Spool(this.#folder, description);
+      mkdirSync(this.folder, { recursive: true });
+      const copy = this.outcomes.has(fileId) ? undefined : findCopy(this.folder, name, description);
+      if (copy !== undefined) return this.reportDone({ fileId, name, description }, copy);
+      this.makeRoom(description, nowMs);
+      const spool = new Spool(this.folder, description);
       const file = { fileId, name, description, spool, meter: new ProgressMeter(), heardMs: nowMs };
-      this.#underWay.set(fileId, file);
-      this.#advance(file, earlySymbols, nowMs);
+      this.underWay.set(fileId, file);
+      this.advance(file, earlySymbols, nowMs);
     } catch (error) {
-      this.#reportFailure(fileId, name, messageOf(error));
+      this.reportFailure(fileId, name, messageOf(error));
     }
   }
 
   /** Throws the reason if there is none. */
-  #makeRoom(description: FileDescription, nowMs: number): void {
-    const { maxFileBytes } = this.#limits;
+  private makeRoom(description: FileDescription, nowMs: number): void {
+    const { maxFileBytes } = this.limits;
     if (description.sizeBytes > maxFileBytes) {
       throw new Error(
         `it has ${description.sizeBytes} bytes, and the limit is ${maxFileBytes} (--max-file-size)`,
       );
     }
     for (;;) {
-      const files = [...this.#underWay.values()].sort((left, right) => left.heardMs - right.heardMs);
+      const files = [...this.underWay.values()].sort((left, right) => left.heardMs - right.heardMs);
       const usage = files.map(({ description: shape, spool }) => ({
         shape,
         spooledBytes: spool.usefulSymbols * shape.symbolBytes,
       }));
-      const objection = this.#budget.objection(description, usage, nowMs);
+      const objection = this.budget.objection(description, usage, nowMs);
       if (objection === undefined) return;
       const [stalest] = files;
       if (stalest === undefined || nowMs - stalest.heardMs < ABANDONED_AFTER_MS) throw new Error(objection);
-      this.#drop(stalest);
-      this.#reportFailure(
+      this.drop(stalest);
+      this.reportFailure(
         stalest.fileId,
         stalest.name,
         "it has not been heard for 15 minutes, and its room was needed",
@@ -113,53 +113,53 @@ export class FileCollector {
     }
   }
 
-  #advance(file: IncomingFile, symbols: readonly FileSymbol[], nowMs: number): void {
+  private advance(file: IncomingFile, symbols: readonly FileSymbol[], nowMs: number): void {
     const { name, description, spool } = file;
     file.heardMs = nowMs;
     try {
       for (const symbol of symbols) spool.add(symbol);
-      if (spool.isComplete) return this.#finish(file);
+      if (spool.isComplete) return this.finish(file);
     } catch (error) {
-      this.#drop(file);
-      return this.#reportFailure(file.fileId, name, messageOf(error));
+      this.drop(file);
+      return this.reportFailure(file.fileId, name, messageOf(error));
     }
     const progress = file.meter.report(nowMs, spool.usefulSymbols / symbolCountOf(description));
     if (progress)
-      this.#onEvent({ event: "file-progress", name, sizeBytes: description.sizeBytes, ...progress });
+      this.onEvent({ event: "file-progress", name, sizeBytes: description.sizeBytes, ...progress });
   }
 
-  #finish(file: IncomingFile): void {
+  private finish(file: IncomingFile): void {
     const { name, description, spool } = file;
     // Another receiver may share the folder, and have been quicker.
-    let path = findCopy(this.#folder, name, description);
+    let path = findCopy(this.folder, name, description);
     if (path === undefined) {
-      path = storeFile(this.#folder, name, spool.chunks(), description.sha256);
-      this.#budget.recordWritten(path, description.sizeBytes);
+      path = storeFile(this.folder, name, spool.chunks(), description.sha256);
+      this.budget.recordWritten(path, description.sizeBytes);
     }
-    this.#drop(file);
-    this.#reportDone(file, path);
+    this.drop(file);
+    this.reportDone(file, path);
   }
 
-  #drop({ fileId, spool }: IncomingFile): void {
-    if (this.#underWay.delete(fileId)) spool.close();
+  private drop({ fileId, spool }: IncomingFile): void {
+    if (this.underWay.delete(fileId)) spool.close();
   }
 
-  #reportDone(file: Pick<IncomingFile, "fileId" | "name" | "description">, path: string): void {
-    this.#remember(file.fileId, "done");
-    this.#onEvent({ event: "file-done", name: file.name, sizeBytes: file.description.sizeBytes, path });
+  private reportDone(file: Pick<IncomingFile, "fileId" | "name" | "description">, path: string): void {
+    this.remember(file.fileId, "done");
+    this.onEvent({ event: "file-done", name: file.name, sizeBytes: file.description.sizeBytes, path });
   }
 
-  #reportFailure(fileId: number, name: string, reason: string): void {
-    const isNews = !this.#outcomes.has(fileId);
-    this.#remember(fileId, "failed");
+  private reportFailure(fileId: number, name: string, reason: string): void {
+    const isNews = !this.outcomes.has(fileId);
+    this.remember(fileId, "failed");
     const message = `Not received: ${reason}. It is tried again for as long as it is on the air.`;
-    if (isNews) this.#onEvent({ event: "file-failed", name, message });
+    if (isNews) this.onEvent({ event: "file-failed", name, message });
   }
 
-  #remember(fileId: number, outcome: "done" | "failed"): void {
-    this.#outcomes.delete(fileId);
-    this.#outcomes.set(fileId, outcome);
-    const [oldestId] = this.#outcomes.keys();
-    if (this.#outcomes.size > REMEMBERED_FILES) this.#outcomes.delete(oldestId!);
+  private remember(fileId: number, outcome: "done" | "failed"): void {
+    this.outcomes.delete(fileId);
+    this.outcomes.set(fileId, outcome);
+    const [oldestId] = this.outcomes.keys();
+    if (this.outcomes.size > REMEMBERED_FILES) this.outcomes.delete(oldestId!);
   }
 }

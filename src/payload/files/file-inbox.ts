@@ -21,41 +21,41 @@ function completeLimits(given: Partial<FileLimits>): FileLimits {
 
 /** Hands file bursts to the worker thread, and its events back. */
 export class FileInbox {
-  readonly #link: WorkerLink<FileBurst, PayloadEvent[]>;
-  readonly #clock: Clock;
-  readonly #onEvent: PayloadListener;
-  #lastWarning: string | undefined;
+  private readonly link: WorkerLink<FileBurst, PayloadEvent[]>;
+  private readonly clock: Clock;
+  private readonly onEvent: PayloadListener;
+  private lastWarning: string | undefined;
 
   constructor(outputDir: string, limits: Partial<FileLimits>, clock: Clock, onEvent: PayloadListener) {
     const setup: ReceiverSetup = { folder: resolve(outputDir), limits: completeLimits(limits) };
     prepareFolder(setup.folder);
-    this.#link = new WorkerLink("receiver-worker.js", setup);
-    this.#clock = clock;
-    this.#onEvent = onEvent;
+    this.link = new WorkerLink("receiver-worker.js", setup);
+    this.clock = clock;
+    this.onEvent = onEvent;
   }
 
   accept(payloadType: number, payload: Uint8Array): void {
-    if (this.#link.backlog >= MAX_BACKLOG_BURSTS) {
-      this.#warn("The disk is not keeping up, so files will take longer.");
+    if (this.link.backlog >= MAX_BACKLOG_BURSTS) {
+      this.warn("The disk is not keeping up, so files will take longer.");
       return;
     }
-    this.#link.request({ payloadType, payload: new Uint8Array(payload), heardMs: this.#clock.nowMs() }).then(
-      (events) => events.forEach((event) => this.#onEvent(event)),
-      (error: unknown) => this.#warn(`Receiving files failed, and will be tried again: ${messageOf(error)}`),
+    this.link.request({ payloadType, payload: new Uint8Array(payload), heardMs: this.clock.nowMs() }).then(
+      (events) => events.forEach((event) => this.onEvent(event)),
+      (error: unknown) => this.warn(`Receiving files failed, and will be tried again: ${messageOf(error)}`),
     );
   }
 
   idle(): Promise<void> {
-    return this.#link.idle();
+    return this.link.idle();
   }
 
   async close(): Promise<void> {
-    await this.#link.idle();
-    await this.#link.close();
+    await this.link.idle();
+    await this.link.close();
   }
 
-  #warn(message: string): void {
-    if (message !== this.#lastWarning) this.#onEvent({ event: "warning", message });
-    this.#lastWarning = message;
+  private warn(message: string): void {
+    if (message !== this.lastWarning) this.onEvent({ event: "warning", message });
+    this.lastWarning = message;
   }
 }

@@ -33,91 +33,89 @@ export function spoolBytesOf(shape: FileShape): number {
 export class Spool {
   /** Symbols that brought the file nearer. */
   usefulSymbols = 0;
-  readonly #shape: FileShape;
-  readonly #descriptor: number;
-  readonly #recordBytes: number;
+  private readonly shape: FileShape;
+  private readonly descriptor: number;
+  private readonly recordBytes: number;
   /** For each block the symbols stored, or DECODED. */
-  readonly #counts: Uint16Array;
-  #blocksLeft: number;
+  private readonly counts: Uint16Array;
+  private blocksLeft: number;
 
   constructor(folder: string, shape: FileShape) {
-    this.#shape = shape;
-    this.#recordBytes = SYMBOL_ID_BYTES + shape.symbolBytes;
-    this.#blocksLeft = blockCountOf(shape);
-    this.#counts = new Uint16Array(this.#blocksLeft);
-    this.#descriptor = openScratchFile(folder);
+    this.shape = shape;
+    this.recordBytes = SYMBOL_ID_BYTES + shape.symbolBytes;
+    this.blocksLeft = blockCountOf(shape);
+    this.counts = new Uint16Array(this.blocksLeft);
+    this.descriptor = openScratchFile(folder);
   }
 
   get isComplete(): boolean {
-    return this.#blocksLeft === 0;
+    return this.blocksLeft === 0;
   }
 
   /** Ignores a symbol that does not fit this file. */
   add({ block, symbolId, bytes }: FileSymbol): void {
-    const count = this.#counts[block];
-    if (count === undefined || count === DECODED || bytes.length !== this.#shape.symbolBytes) return;
-    const { symbolCount } = blockOf(this.#shape, block);
+    const count = this.counts[block];
+    if (count === undefined || count === DECODED || bytes.length !== this.shape.symbolBytes) return;
+    const { symbolCount } = blockOf(this.shape, block);
     if (!isSymbolId(symbolId, symbolCount)) return;
-    this.#writeRecord(block, count, { symbolId, bytes });
-    this.#setCount(block, count + 1);
-    if (count + 1 >= symbolCount) this.#decode(block, count + 1);
+    this.writeRecord(block, count, { symbolId, bytes });
+    this.setCount(block, count + 1);
+    if (count + 1 >= symbolCount) this.decode(block, count + 1);
   }
 
   /** The complete file. Each chunk is valid until the next. */
   *chunks(): Generator<Uint8Array> {
-    for (let block = 0; block < this.#counts.length; block++) {
-      yield readAt(this.#descriptor, this.#regionStart(block), blockOf(this.#shape, block).sizeBytes);
+    for (let block = 0; block < this.counts.length; block++) {
+      yield readAt(this.descriptor, this.regionStart(block), blockOf(this.shape, block).sizeBytes);
     }
   }
 
   close(): void {
-    closeSync(this.#descriptor);
+    closeSync(this.descriptor);
   }
 
-  #decode(block: number, count: number): void {
-    const { symbolCount } = blockOf(this.#shape, block);
-    const symbols = this.#readDistinct(block, count);
+  private decode(block: number, count: number): void {
+    const { symbolCount } = blockOf(this.shape, block);
+    const symbols = this.readDistinct(block, count);
     const enough = symbols.length >= symbolCount;
-    const source = enough ? decodeBlock(symbols, symbolCount, this.#shape.symbolBytes) : undefined;
+    const source = enough ? decodeBlock(symbols, symbolCount, this.shape.symbolBytes) : undefined;
     if (source !== undefined) {
       for (const [index, bytes] of source.entries()) {
-        writeAt(this.#descriptor, this.#regionStart(block) + index * bytes.length, bytes);
+        writeAt(this.descriptor, this.regionStart(block) + index * bytes.length, bytes);
       }
-      this.#setCount(block, DECODED);
-      this.#blocksLeft--;
+      this.setCount(block, DECODED);
+      this.blocksLeft--;
     } else if (symbols.length >= symbolCount + SPARE_SYMBOLS) {
       throw new Error("its symbols cannot be decoded");
     } else if (symbols.length < count) {
-      for (const [index, symbol] of symbols.entries()) this.#writeRecord(block, index, symbol);
-      this.#setCount(block, symbols.length);
+      for (const [index, symbol] of symbols.entries()) this.writeRecord(block, index, symbol);
+      this.setCount(block, symbols.length);
     }
   }
 
   /** Repeats are rare, so they are weeded out here and not remembered in memory. */
-  #readDistinct(block: number, count: number): CodedSymbol[] {
-    const reader = new ByteReader(
-      readAt(this.#descriptor, this.#regionStart(block), count * this.#recordBytes),
-    );
+  private readDistinct(block: number, count: number): CodedSymbol[] {
+    const reader = new ByteReader(readAt(this.descriptor, this.regionStart(block), count * this.recordBytes));
     const symbols = new Map<number, CodedSymbol>();
     while (reader.remaining > 0) {
       const symbolId = reader.bigEndian(SYMBOL_ID_BYTES);
-      symbols.set(symbolId, { symbolId, bytes: reader.take(this.#shape.symbolBytes) });
+      symbols.set(symbolId, { symbolId, bytes: reader.take(this.shape.symbolBytes) });
     }
     return [...symbols.values()];
   }
 
-  #writeRecord(block: number, index: number, { symbolId, bytes }: CodedSymbol): void {
+  private writeRecord(block: number, index: number, { symbolId, bytes }: CodedSymbol): void {
     const record = joinBytes([bigEndian(symbolId, SYMBOL_ID_BYTES), bytes]);
-    writeAt(this.#descriptor, this.#regionStart(block) + index * this.#recordBytes, record);
+    writeAt(this.descriptor, this.regionStart(block) + index * this.recordBytes, record);
   }
 
-  #setCount(block: number, count: number): void {
-    const { symbolCount } = blockOf(this.#shape, block);
-    this.usefulSymbols += Math.min(count, symbolCount) - Math.min(this.#counts[block]!, symbolCount);
-    this.#counts[block] = count;
+  private setCount(block: number, count: number): void {
+    const { symbolCount } = blockOf(this.shape, block);
+    this.usefulSymbols += Math.min(count, symbolCount) - Math.min(this.counts[block]!, symbolCount);
+    this.counts[block] = count;
   }
 
-  #regionStart(block: number): number {
-    return block * regionBytesOf(this.#shape);
+  private regionStart(block: number): number {
+    return block * regionBytesOf(this.shape);
   }
 }

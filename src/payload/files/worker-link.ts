@@ -11,52 +11,52 @@ interface Caller<Reply> {
 
 /** Requests to a worker thread, answered in order. The thread starts with the first, and again after a crash. */
 export class WorkerLink<Request, Reply> {
-  readonly #script: string;
-  readonly #workerData: unknown;
-  readonly #callers: Caller<Reply>[] = [];
-  #worker: Worker | undefined;
-  #lastAnswered: Promise<unknown> = Promise.resolve();
+  private readonly script: string;
+  private readonly workerData: unknown;
+  private readonly callers: Caller<Reply>[] = [];
+  private worker: Worker | undefined;
+  private lastAnswered: Promise<unknown> = Promise.resolve();
 
   /** `script` names a module of this folder that calls `serveRequests`. */
   constructor(script: string, workerData?: unknown) {
-    this.#script = packagePath(`dist/payload/files/${script}`);
-    this.#workerData = workerData;
+    this.script = packagePath(`dist/payload/files/${script}`);
+    this.workerData = workerData;
   }
 
   get backlog(): number {
-    return this.#callers.length;
+    return this.callers.length;
   }
 
   request(request: Request): Promise<Reply> {
     const reply = new Promise<Reply>((resolve, reject) => {
-      const worker = (this.#worker ??= this.#start());
-      this.#callers.push({ resolve, reject });
+      const worker = (this.worker ??= this.start());
+      this.callers.push({ resolve, reject });
       worker.ref();
       worker.postMessage(request);
     });
-    this.#lastAnswered = reply.catch(() => undefined);
+    this.lastAnswered = reply.catch(() => undefined);
     return reply;
   }
 
   async idle(): Promise<void> {
-    while (this.backlog > 0) await this.#lastAnswered;
+    while (this.backlog > 0) await this.lastAnswered;
   }
 
   /** Stops the thread at once; requests still open are rejected. */
   async close(): Promise<void> {
-    await this.#worker?.terminate();
+    await this.worker?.terminate();
   }
 
-  #start(): Worker {
-    const worker = new Worker(this.#script, {
-      workerData: this.#workerData,
+  private start(): Worker {
+    const worker = new Worker(this.script, {
+      workerData: this.workerData,
       // Flags such as --input-type would stop a worker from starting.
       execArgv: [],
       resourceLimits: { maxYoungGenerationSizeMb: 2 },
     });
     let failure = new Error("the worker thread stopped");
     worker.on("message", (answer: Answer<Reply>) => {
-      const caller = this.#callers.shift();
+      const caller = this.callers.shift();
       // An idle worker must not keep the process alive.
       if (this.backlog === 0) worker.unref();
       if ("error" in answer) caller?.reject(new Error(answer.error));
@@ -64,8 +64,8 @@ export class WorkerLink<Request, Reply> {
     });
     worker.on("error", (error) => (failure = error));
     worker.on("exit", () => {
-      this.#worker = undefined;
-      for (const caller of this.#callers.splice(0)) caller.reject(failure);
+      this.worker = undefined;
+      for (const caller of this.callers.splice(0)) caller.reject(failure);
     });
     return worker;
   }

@@ -8,65 +8,65 @@ export interface MessageSink {
 
 /** Turns one run's bundles, which may have gaps and overlaps, into whole messages, each once. */
 export class MessageAssembler {
-  readonly #sink: MessageSink;
+  private readonly sink: MessageSink;
   /** The message awaited; unknown until the first bundle for a receiver that joined late. */
-  #nextNumber: number | undefined;
-  #buffer = new Uint8Array(0);
-  #filledBytes = 0;
+  private nextNumber: number | undefined;
+  private buffer = new Uint8Array(0);
+  private filledBytes = 0;
 
   constructor(sink: MessageSink, heardFromStart: boolean) {
-    this.#sink = sink;
-    this.#nextNumber = heardFromStart ? 0 : undefined;
+    this.sink = sink;
+    this.nextNumber = heardFromStart ? 0 : undefined;
   }
 
   accept(bundle: Uint8Array): void {
-    for (const piece of unpackBundle(bundle)) this.#acceptPiece(piece);
+    for (const piece of unpackBundle(bundle)) this.acceptPiece(piece);
   }
 
   /** The run is over: a message under way will not be finished. */
   abandon(): void {
-    if (this.#nextNumber !== undefined && this.#filledBytes > 0) this.#skipTo(this.#nextNumber + 1);
+    if (this.nextNumber !== undefined && this.filledBytes > 0) this.skipTo(this.nextNumber + 1);
   }
 
-  #acceptPiece(piece: Piece): void {
+  private acceptPiece(piece: Piece): void {
     // What began before a receiver joined was not lost.
-    this.#nextNumber ??= piece.offset === 0 ? piece.number : piece.number + 1;
-    if (piece.number < this.#nextNumber) return;
-    this.#skipTo(piece.number);
+    this.nextNumber ??= piece.offset === 0 ? piece.number : piece.number + 1;
+    if (piece.number < this.nextNumber) return;
+    this.skipTo(piece.number);
 
     const endOffset = piece.offset + piece.bytes.length;
-    if (piece.offset > this.#filledBytes || endOffset > MAX_MESSAGE_BYTES[piece.kind]) {
-      this.#skipTo(piece.number + 1);
+    if (piece.offset > this.filledBytes || endOffset > MAX_MESSAGE_BYTES[piece.kind]) {
+      this.skipTo(piece.number + 1);
       return;
     }
-    this.#store(piece, endOffset);
+    this.store(piece, endOffset);
     if (!piece.endsMessage) return;
-    const bytes = this.#buffer.length === endOffset ? this.#buffer : this.#buffer.slice(0, endOffset);
-    this.#await(piece.number + 1);
-    this.#sink.onMessage({ kind: piece.kind, bytes });
+    const bytes = this.buffer.length === endOffset ? this.buffer : this.buffer.slice(0, endOffset);
+    this.await(piece.number + 1);
+    this.sink.onMessage({ kind: piece.kind, bytes });
   }
 
-  #store(piece: Piece, endOffset: number): void {
-    if (endOffset > this.#buffer.length) {
-      const doubledBytes = Math.min(2 * this.#buffer.length, MAX_MESSAGE_BYTES[piece.kind]);
+  private store(piece: Piece, endOffset: number): void {
+    if (endOffset > this.buffer.length) {
+      const doubledBytes = Math.min(2 * this.buffer.length, MAX_MESSAGE_BYTES[piece.kind]);
       const grown = new Uint8Array(Math.max(endOffset, doubledBytes));
-      grown.set(this.#buffer);
-      this.#buffer = grown;
+      grown.set(this.buffer);
+      this.buffer = grown;
     }
-    this.#buffer.set(piece.bytes, piece.offset);
-    this.#filledBytes = Math.max(this.#filledBytes, endOffset);
+    this.buffer.set(piece.bytes, piece.offset);
+    this.filledBytes = Math.max(this.filledBytes, endOffset);
   }
 
-  #skipTo(number: number): void {
-    const lostCount = number - (this.#nextNumber ?? number);
+  private skipTo(number: number): void {
+    const lostCount = number - (this.nextNumber ?? number);
     if (lostCount === 0) return;
-    this.#await(number);
-    this.#sink.onLost(lostCount);
+    this.await(number);
+    this.sink.onLost(lostCount);
   }
 
-  #await(number: number): void {
-    this.#nextNumber = number;
-    this.#buffer = new Uint8Array(0);
-    this.#filledBytes = 0;
+  private await(number: number): void {
+    this.nextNumber = number;
+    this.buffer = new Uint8Array(0);
+    this.filledBytes = 0;
   }
 }

@@ -16,74 +16,73 @@ const costBytes = (message: Message): number => message.bytes.length + BOOKKEEPI
 
 /** Lines and datagrams waiting for a free slot, in the order of their arrival. */
 export class MessageQueue {
-  readonly #maxBytes: number;
-  readonly #messages: Message[] = [];
-  readonly #waiters: Waiter[] = [];
-  readonly #queuedBytes: Record<MessageKind, number> = { line: 0, datagram: 0 };
-  #sentBytes = 0;
-  #position: Position = { number: 0, offset: 0 };
-  #closed = false;
+  private readonly maxBytes: number;
+  private readonly messages: Message[] = [];
+  private readonly waiters: Waiter[] = [];
+  private readonly queuedBytes: Record<MessageKind, number> = { line: 0, datagram: 0 };
+  private sentBytes = 0;
+  private position: Position = { number: 0, offset: 0 };
+  private closed = false;
 
   constructor(maxBytes: number) {
-    this.#maxBytes = maxBytes;
+    this.maxBytes = maxBytes;
   }
 
   get isEmpty(): boolean {
-    return this.#messages.length === 0;
+    return this.messages.length === 0;
   }
 
   /** Takes the message at once, so that order is kept, but resolves only when there is room for it. */
   async send(message: Message): Promise<void> {
     const { kind, bytes } = message;
-    if (this.#closed)
-      throw new SassError("failed", `The ${kind} was not sent: the base station has stopped.`);
+    if (this.closed) throw new SassError("failed", `The ${kind} was not sent: the base station has stopped.`);
     if (bytes.length > MAX_MESSAGE_BYTES[kind]) {
       const limit = `the limit is ${MAX_MESSAGE_BYTES[kind]}. Split it, or send it as a file`;
       throw new SassError("usage", `A ${kind} of ${bytes.length} bytes is too long: ${limit}.`);
     }
-    const excessBytes = this.#queuedBytes.line + this.#queuedBytes.datagram - this.#maxBytes;
-    this.#append(message);
+    const excessBytes = this.queuedBytes.line + this.queuedBytes.datagram - this.maxBytes;
+    this.append(message);
     if (excessBytes < 0) return;
-    const untilSentBytes = this.#sentBytes + excessBytes + 1;
-    await new Promise<void>((resolve, reject) => this.#waiters.push({ untilSentBytes, resolve, reject }));
+    const untilSentBytes = this.sentBytes + excessBytes + 1;
+    await new Promise<void>((resolve, reject) => this.waiters.push({ untilSentBytes, resolve, reject }));
   }
 
   /** Only messages of its own kind count against it: a pipe that keeps the queue full must not shut UDP out. */
   offer(message: Message): boolean {
     const { kind, bytes } = message;
-    const hasRoom = this.#queuedBytes[kind] < this.#maxBytes && bytes.length <= MAX_MESSAGE_BYTES[kind];
-    if (this.#closed || !hasRoom) return false;
-    this.#append(message);
+    const hasRoom = this.queuedBytes[kind] < this.maxBytes && bytes.length <= MAX_MESSAGE_BYTES[kind];
+    if (this.closed || !hasRoom) return false;
+    this.append(message);
     return true;
   }
 
   /** The next bundle. Its messages stay queued until `consume` is called. */
   peek(capacityBytes: number): { bundle: Uint8Array; consume: () => void } {
-    const { bundle, end } = packBundle(this.#messages, this.#position, capacityBytes);
-    return { bundle, consume: () => this.#advanceTo(end) };
+    const { bundle, end } = packBundle(this.messages, this.position, capacityBytes);
+    return { bundle, consume: () => this.advanceTo(end) };
   }
 
   close(): void {
-    this.#closed = true;
-    for (const waiter of this.#waiters.splice(0)) {
+    this.closed = true;
+    for (const waiter of this.waiters.splice(0)) {
       waiter.reject(new SassError("failed", "A message was not sent: the base station has stopped."));
     }
   }
 
-  #append({ kind, bytes }: Message): void {
+  private append({ kind, bytes }: Message): void {
     const copy = { kind, bytes: new Uint8Array(bytes) };
-    this.#messages.push(copy);
-    this.#queuedBytes[kind] += costBytes(copy);
+    this.messages.push(copy);
+    this.queuedBytes[kind] += costBytes(copy);
   }
 
-  #advanceTo(end: Position): void {
-    for (const message of this.#messages.splice(0, end.number - this.#position.number)) {
-      this.#queuedBytes[message.kind] -= costBytes(message);
-      this.#sentBytes += costBytes(message);
+  private advanceTo(end: Position): void {
+    for (const message of this.messages.splice(0, end.number - this.position.number)) {
+      this.queuedBytes[message.kind] -= costBytes(message);
+      this.sentBytes += costBytes(message);
     }
-    this.#position = end;
-    const firstBlocked = this.#waiters.findIndex((waiter) => waiter.untilSentBytes > this.#sentBytes);
-    const released = this.#waiters.splice(0, firstBlocked < 0 ? this.#waiters.length : firstBlocked);
+    this.position = end;
+    const firstBlocked = this.waiters.findIndex((waiter) => waiter.untilSentBytes > this.sentBytes);
+    const released = this.waiters.splice(0, firstBlocked < 0 ? this.waiters.length : firstBlocked);
     for (const waiter of released) waiter.resolve();
   }
 }

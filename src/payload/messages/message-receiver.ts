@@ -8,52 +8,52 @@ const REMEMBERED_RUNS = 4;
 
 /** Follows the lines and datagrams of a base station across its restarts. */
 export class MessageReceiver {
-  readonly #clock: Clock;
-  readonly #sink: MessageSink;
+  private readonly clock: Clock;
+  private readonly sink: MessageSink;
   /** The run heard last comes last. */
-  readonly #runs = new Map<number, RunReceiver>();
-  #current: RunReceiver | undefined;
-  #releaseTimer: AbortController | undefined;
+  private readonly runs = new Map<number, RunReceiver>();
+  private current: RunReceiver | undefined;
+  private releaseTimer: AbortController | undefined;
 
   constructor(clock: Clock, sink: MessageSink) {
-    this.#clock = clock;
-    this.#sink = sink;
+    this.clock = clock;
+    this.sink = sink;
   }
 
   accept(burst: ReceivedPayload): void {
-    const run = this.#runs.get(burst.runId) ?? this.#beginRun(burst);
-    if (!run.accept(burst, this.#clock.nowMs())) return;
-    this.#makeCurrent(burst.runId, run);
-    this.#scheduleRelease();
+    const run = this.runs.get(burst.runId) ?? this.beginRun(burst);
+    if (!run.accept(burst, this.clock.nowMs())) return;
+    this.makeCurrent(burst.runId, run);
+    this.scheduleRelease();
   }
 
   close(): void {
-    this.#releaseTimer?.abort();
-    for (const run of this.#runs.values()) run.end();
+    this.releaseTimer?.abort();
+    for (const run of this.runs.values()) run.end();
   }
 
-  #beginRun(first: ReceivedPayload): RunReceiver {
-    this.#current?.end();
-    return new RunReceiver(this.#sink, this.#current !== undefined || first.burstCount === 0);
+  private beginRun(first: ReceivedPayload): RunReceiver {
+    this.current?.end();
+    return new RunReceiver(this.sink, this.current !== undefined || first.burstCount === 0);
   }
 
-  #makeCurrent(runId: number, run: RunReceiver): void {
-    if (run === this.#current) return;
-    this.#current?.release();
-    this.#current = run;
-    this.#runs.delete(runId);
-    this.#runs.set(runId, run);
-    const [oldestId] = this.#runs.keys();
-    if (this.#runs.size > REMEMBERED_RUNS) this.#runs.delete(oldestId!);
+  private makeCurrent(runId: number, run: RunReceiver): void {
+    if (run === this.current) return;
+    this.current?.release();
+    this.current = run;
+    this.runs.delete(runId);
+    this.runs.set(runId, run);
+    const [oldestId] = this.runs.keys();
+    if (this.runs.size > REMEMBERED_RUNS) this.runs.delete(oldestId!);
   }
 
-  #scheduleRelease(): void {
-    this.#releaseTimer?.abort();
-    this.#releaseTimer = undefined;
-    const run = this.#current;
+  private scheduleRelease(): void {
+    this.releaseTimer?.abort();
+    this.releaseTimer = undefined;
+    const run = this.current;
     if (run?.releaseAtMs === undefined) return;
-    const { signal } = (this.#releaseTimer = new AbortController());
-    void this.#clock.sleepUntil(run.releaseAtMs, signal).then(() => {
+    const { signal } = (this.releaseTimer = new AbortController());
+    void this.clock.sleepUntil(run.releaseAtMs, signal).then(() => {
       if (!signal.aborted) run.release();
     });
   }

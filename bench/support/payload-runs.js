@@ -1,0 +1,83 @@
+// Whole-link runs on the mock air, small in the tests and at full size in the benchmarks.
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { Link } from "./link.js";
+import { seededBytes, SLOT_MS } from "./payload.js";
+
+/**
+ * One HackRF broadcasts a file to RTL-SDRs that start at different times. `busySlots` and `idleSlots` put a
+ * primary user on every channel. Each receiver's figures run from its first burst to its last.
+ */
+export async function broadcastFile(folder, options) {
+  const { sizeBytes, receiverCount = 1, busySlots, idleSlots, mostSlots = 200 + sizeBytes / 40 } = options;
+  const content = seededBytes(sizeBytes);
+  writeFileSync(join(folder, "sent.bin"), content);
+  const link = new Link();
+  const users = (busySlots ? link.plan.centresHz : []).map((centreHz) =>
+    link.air.addPrimaryUser({ centreHz, busyMs: busySlots * SLOT_MS, meanIdleMs: idleSlots * SLOT_MS }),
+  );
+  const baseStation = link.baseStation();
+  await baseStation.station.addFile(join(folder, "sent.bin"));
+  const receivers = Array.from({ length: receiverCount }, (_, index) => {
+    const receiver = link.receiver({
+      outputDir: join(folder, `receiver-${index}`),
+      startMs: 37 + 313 * index,
+      onEvent: ({ event }) => event === "file-done" && void receiver.stop(),
+    });
+    return receiver;
+  });
+  try {
+    await link.until(mostSlots * SLOT_MS, () => receivers.every(({ of }) => of("file-done").length > 0));
+    const untilMs = link.clock.nowMs();
+    // Virtual time does not wait for the decoder's thread, but stopping does.
+    await link.stop();
+    const busyMs = users
+      .flatMap((user) => user.periods(0, untilMs))
+      .reduce((sum, { startMs, endMs }) => sum + Math.min(endMs, untilMs) - Math.max(startMs, 0), 0);
+    const results = receivers.map(({ of }) => {
+      const [[done], heard] = [of("file-done"), of("delivered")];
+      return {
+        intact: done !== undefined && readFileSync(done.path).equals(content),
+        payloadBytes: heard.reduce((sum, { delivery }) => sum + delivery.payloadBytes, 0),
+        goodputBitS: (8000 * sizeBytes) / (heard.at(-1)?.startMs - heard[0]?.startMs + SLOT_MS),
+        heardShare: heard.length / baseStation.of("sent").length,
+      };
+    });
+    return {
+      results,
+      busyShare: busyMs / untilMs / link.plan.centresHz.length,
+      sentShare: baseStation.of("sent").length / baseStation.of("slot").length,
+    };
+  } finally {
+    await link.close();
+  }
+}
+
+/** Sends datagrams as fast as the link takes them, from the moment of lock, past a jammer beside the receiver. */
+export async function broadcastPastJammer({ channel, count, erasureCoding }) {
+  const link = new Link();
+  link.air.addPrimaryUser({ centreHz: link.plan.centresHz[channel], snrDb: 40, heardBy: ["jammed"] });
+  const baseStation = link.baseStation({ erasureCoding });
+  const receiver = link.receiver({ name: "jammed", startMs: 37 });
+  try {
+    await link.until(300 * SLOT_MS, () => receiver.of("lock").length > 0);
+    const sent = Array.from({ length: count }, (_, index) => seededBytes(800, index));
+    const lockMs = link.clock.nowMs();
+    for (const datagram of sent) void baseStation.station.sendDatagram(datagram);
+    baseStation.station.end();
+    await baseStation.start();
+    await link.until(link.clock.nowMs() + 2 * SLOT_MS);
+    await link.stop();
+    const arrived = new Set(receiver.messages);
+    const sinceLock = ({ atMs }) => atMs > lockMs + SLOT_MS;
+    const [sentBursts, heardBursts] = [baseStation.of("sent"), receiver.of("delivered")].map(
+      (slots) => slots.filter(sinceLock).length,
+    );
+    return {
+      arrivedCount: sent.filter((datagram) => arrived.has(datagram.toString("latin1"))).length,
+      burstLossRate: 1 - heardBursts / sentBursts,
+    };
+  } finally {
+    await link.close();
+  }
+}

@@ -1,0 +1,189 @@
+/* Sums use vector types, as the compiler may not reorder them. It vectorises the other loops itself. */
+#include "waveforms/gmsk/kernels.h"
+
+#include <math.h>
+
+#include "dsp/simd.h"
+
+/* Adding this pushes a float's fraction out of its mantissa, which rounds it on any instruction set. */
+#define ROUNDER 12582912.0f
+
+KERNEL_INLINE float nearest_whole(float value) {
+  float shifted = value + ROUNDER;
+  return shifted - ROUNDER;
+}
+
+/* Taylor series of the half angle, then doubled. Good to 1e-5. */
+KERNEL_INLINE void phasor(float turns, float *re, float *im) {
+  float half = (float)M_PI * (turns - nearest_whole(turns)), square = half * half;
+  float sine = -1.0f / 5040 + square * (1.0f / 362880);
+  sine = half * (1 + square * (-1.0f / 6 + square * (1.0f / 120 + square * sine)));
+  float cosine = -1.0f / 720 + square * (1.0f / 40320 - square * (1.0f / 3628800));
+  cosine = 1 + square * (-1.0f / 2 + square * (1.0f / 24 + square * cosine));
+  *re = cosine * cosine - sine * sine;
+  *im = 2 * sine * cosine;
+}
+
+KERNEL_INLINE float within_range(float value) {
+  float magnitude = fabsf(value);
+  return (magnitude >= SMALLEST_SAMPLE) & (magnitude <= LARGEST_SAMPLE) ? value : 0;
+}
+
+KERNEL void convert_int8_kernel(const int8_t *restrict in, size_t count, float *restrict re, float *restrict im) {
+  for (size_t index = 0; index < count; index++) {
+    re[index] = in[2 * index] * (1.0f / 128);
+    im[index] = in[2 * index + 1] * (1.0f / 128);
+  }
+}
+
+KERNEL void convert_float_kernel(const float *restrict in, size_t count, float *restrict re, float *restrict im) {
+  for (size_t index = 0; index < count; index++) {
+    re[index] = within_range(in[2 * index]);
+    im[index] = within_range(in[2 * index + 1]);
+  }
+}
+
+KERNEL void quantise_kernel(const float *restrict values, size_t count, int8_t *restrict out) {
+  for (size_t index = 0; index < count; index++) out[index] = (int8_t)nearest_whole(128 * values[index]);
+}
+
+KERNEL void phases_kernel(const float *restrict phases, size_t count, float amplitude, float *restrict out) {
+  for (size_t index = 0; index < count; index++) {
+    float re, im;
+    phasor(phases[index], &re, &im);
+    out[2 * index] = amplitude * re;
+    out[2 * index + 1] = amplitude * im;
+  }
+}
+
+KERNEL void mix_kernel(iq in, int count, float phase, float step, float *restrict re, float *restrict im) {
+  for (int index = 0; index < count; index++) {
+    float turn_re, turn_im, in_re = in.re[index], in_im = in.im[index];
+    phasor(phase + (float)index * step, &turn_re, &turn_im);
+    re[index] = in_re * turn_re - in_im * turn_im;
+    im[index] = in_re * turn_im + in_im * turn_re;
+  }
+}
+
+KERNEL void rotate_kernel(iq in, size_t count, float phase, float *restrict re, float *restrict im) {
+  float turn_re, turn_im;
+  phasor(phase, &turn_re, &turn_im);
+  for (size_t index = 0; index < count; index++) {
+    float in_re = in.re[index], in_im = in.im[index];
+    re[index] = in_re * turn_re - in_im * turn_im;
+    im[index] = in_re * turn_im + in_im * turn_re;
+  }
+}
+
+KERNEL void add_tone_kernel(float *restrict re, float *restrict im, int count, float amplitude, float phase,
+                            float step) {
+  for (int index = 0; index < count; index++) {
+    float turn_re, turn_im;
+    phasor(phase + (float)index * step, &turn_re, &turn_im);
+    re[index] += amplitude * turn_re;
+    im[index] += amplitude * turn_im;
+  }
+}
+
+KERNEL void multiply_kernel(const float *first, const float *second, size_t count, float *restrict out) {
+  for (size_t index = 0; index < count; index++) out[index] = first[index] * second[index];
+}
+
+KERNEL void powers_kernel(iq in, size_t count, float *restrict out) {
+  for (size_t index = 0; index < count; index++) {
+    out[index] = in.re[index] * in.re[index] + in.im[index] * in.im[index];
+  }
+}
+
+KERNEL float total_kernel(const float *values, size_t count) {
+  floats sums = {0};
+  size_t index = 0;
+  for (; index + LANES <= count; index += LANES) sums += FLOATS_AT(values + index);
+  float sum = SUM_LANES(sums);
+  for (; index < count; index++) sum += values[index];
+  return sum;
+}
+
+/* Such floats sort as their bits do, and a maximum of integers may be reordered. */
+KERNEL size_t largest_kernel(const float *values, int count) {
+  typedef int32_t float_bits __attribute__((may_alias));
+  const float_bits *bits = (const float_bits *)values;
+  int32_t largest = 0, first = count - 1;
+  for (int index = 0; index < count; index++) largest = bits[index] > largest ? bits[index] : largest;
+  for (int index = 0; index < count; index++) {
+    int32_t place = index | (bits[index] == largest ? 0 : INT32_MAX);
+    first = place < first ? place : first;
+  }
+  return (size_t)first;
+}
+
+KERNEL float dot_kernel(const float *first, const float *second, size_t count) {
+  floats sums = {0};
+  size_t index = 0;
+  for (; index + LANES <= count; index += LANES) sums += FLOATS_AT(first + index) * FLOATS_AT(second + index);
+  float sum = SUM_LANES(sums);
+  for (; index < count; index++) sum += first[index] * second[index];
+  return sum;
+}
+
+KERNEL void filter_kernel(const filter_bank *bank, iq in, double position, double step, size_t count, iq out) {
+  /* In units of 2^-32 of a phase, counted from the first tap, and rounded to the nearest phase. */
+  const double unit = FILTER_PHASES * 0x1p32;
+  int64_t fixed = (int64_t)((position - (FILTER_TAPS / 2 - 1)) * unit + 0x1p31), fixed_step = (int64_t)(step * unit);
+  for (size_t index = 0; index < count; index++, fixed += fixed_step) {
+    size_t phase = (size_t)(fixed >> 32);
+    const float *taps = bank->taps[phase % FILTER_PHASES];
+    iq samples = iq_at(in, phase / FILTER_PHASES);
+    floats re = FLOATS_AT(taps) * FLOATS_AT(samples.re), im = FLOATS_AT(taps) * FLOATS_AT(samples.im);
+    for (size_t tap = LANES; tap < FILTER_TAPS; tap += LANES) {
+      re += FLOATS_AT(taps + tap) * FLOATS_AT(samples.re + tap);
+      im += FLOATS_AT(taps + tap) * FLOATS_AT(samples.im + tap);
+    }
+    out.re[index] = SUM_LANES(re);
+    out.im[index] = SUM_LANES(im);
+  }
+}
+
+/* A kernel is private because GCC would export its run-time chooser from the library. */
+
+void convert_int8(const int8_t *interleaved, size_t count, iq out) {
+  convert_int8_kernel(interleaved, count, out.re, out.im);
+}
+
+void convert_float(const float *interleaved, size_t count, iq out) {
+  convert_float_kernel(interleaved, count, out.re, out.im);
+}
+
+void quantise(const float *values, size_t count, int8_t *out) { quantise_kernel(values, count, out); }
+
+void phases_to_samples(const float *phases, size_t count, float amplitude, float *interleaved) {
+  phases_kernel(phases, count, amplitude, interleaved);
+}
+
+void mix(iq in, size_t count, double phase, double step, iq out) {
+  mix_kernel(in, (int)count, (float)(phase - floor(phase)), (float)step, out.re, out.im);
+}
+
+void rotate(iq in, size_t count, double phase, iq out) { rotate_kernel(in, count, (float)phase, out.re, out.im); }
+
+void add_tone(iq samples, size_t count, double complex amplitude, double step) {
+  float phase = (float)(carg(amplitude) / (2 * M_PI));
+  add_tone_kernel(samples.re, samples.im, (int)count, (float)cabs(amplitude), phase, (float)step);
+}
+
+void weigh(iq in, const float *weights, size_t count, iq out) {
+  multiply_kernel(in.re, weights, count, out.re);
+  multiply_kernel(in.im, weights, count, out.im);
+}
+
+void powers(iq in, size_t count, float *out) { powers_kernel(in, count, out); }
+
+float total(const float *values, size_t count) { return total_kernel(values, count); }
+
+size_t index_of_largest(const float *values, size_t count) { return largest_kernel(values, (int)count); }
+
+float dot(const float *first, const float *second, size_t count) { return dot_kernel(first, second, count); }
+
+void filter_at(const filter_bank *bank, iq in, double position, double step, size_t count, iq out) {
+  filter_kernel(bank, in, position, step, count, out);
+}

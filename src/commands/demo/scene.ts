@@ -1,0 +1,93 @@
+import { MockAir, type PrimaryUser } from "../../air/air.js";
+import type { Clock } from "../../runtime/clock.js";
+import { BaseStation } from "../../station/base/base-station.js";
+import type { StationEvent } from "../../station/events.js";
+import { Receiver } from "../../station/receiver/receiver.js";
+import { bandPlan } from "../../daemon/by-name.js";
+
+export const DEMO_PLAN = bandPlan("914M:916M:250k");
+
+/** They start in mid-slot and mid-frame, so that they have something to find out. */
+export const DEMO_RECEIVERS = [
+  {
+    name: "A",
+    about: "retunes for each hop",
+    tuning: "retune",
+    crystalPpm: -30,
+    pathLossDb: 4,
+    startMs: 730,
+  },
+  {
+    name: "B",
+    about: "joins late, hops digitally",
+    tuning: "span",
+    crystalPpm: 25,
+    pathLossDb: 9,
+    startMs: 5270,
+  },
+] as const;
+
+export const BASE_STATION_NAME = "base station";
+const STEADY_CHANNEL = 5;
+const BURSTY_CHANNELS = [1, 3, 6];
+
+export interface SceneObserver {
+  onEvent(stationName: string, event: StationEvent): void;
+  onMessage(receiverName: string, bytes: Uint8Array): void;
+}
+
+/** The demo's cast on one mock air. The stations share nothing but that air. */
+export class Scene {
+  private readonly air: MockAir;
+  private readonly primaryUsers = new Map<number, PrimaryUser>();
+
+  constructor(
+    private readonly clock: Clock,
+    seed: number,
+  ) {
+    this.air = new MockAir({ clock, seed });
+    for (const channel of [STEADY_CHANNEL, ...BURSTY_CHANNELS]) {
+      const traffic = channel === STEADY_CHANNEL ? {} : { busyMs: 1000, meanIdleMs: 2000 };
+      this.primaryUsers.set(
+        channel,
+        this.air.addPrimaryUser({ centreHz: DEMO_PLAN.centresHz[channel]!, ...traffic }),
+      );
+    }
+  }
+
+  /** The truth of the air, for the picture only. */
+  busyChannelsAt(timeMs: number): number[] {
+    return [...DEMO_PLAN.centresHz.keys()].filter((channel) => this.primaryUsers.get(channel)?.isOn(timeMs));
+  }
+
+  async play(slots: number, stop: AbortSignal, observer: SceneObserver): Promise<void> {
+    const { clock } = this;
+    const common = { plan: DEMO_PLAN, clock };
+    const baseStation: BaseStation = new BaseStation({
+      ...common,
+      radio: this.air.radio({ model: "hackrf", crystalPpm: 10 }),
+      onEvent: (event) => {
+        observer.onEvent(BASE_STATION_NAME, event);
+        if (event.event === "slot") baseStation.sendLine(`Hello number ${event.slot + 1}`).catch(() => {});
+      },
+    });
+    const over = new AbortController();
+    const receiving = DEMO_RECEIVERS.map(async ({ name, tuning, startMs, crystalPpm, pathLossDb }) => {
+      const receiver = new Receiver({
+        ...common,
+        radio: this.air.radio({ model: "rtlsdr", crystalPpm, pathLossDb }),
+        tuning,
+        onEvent: (event) => observer.onEvent(name, event),
+        onMessage: ({ bytes }) => observer.onMessage(name, bytes),
+      });
+      await clock.sleepUntil(startMs, over.signal);
+      await receiver.run({ signal: over.signal });
+    });
+    const broadcasting = baseStation
+      .run({ slots, signal: stop })
+      .then(() => clock.sleepUntil(clock.nowMs() + DEMO_PLAN.slotMs / 10))
+      .finally(() => over.abort());
+    await Promise.all([broadcasting, ...receiving]);
+    this.air.close();
+  }
+}

@@ -1,0 +1,138 @@
+import { SassError } from "../runtime/errors.js";
+import { formatHz } from "../runtime/units.js";
+import { DriverError } from "./driver-error.js";
+import type { RadioProfile } from "./profile.js";
+import type { Radio, SampleBlock, Transmission, TransmitResult } from "./radio.js";
+
+export interface DriverOptions {
+  readonly onWarning: (message: string) => void;
+}
+
+/** One spell of a device, from its opening to its release. `HardwareRadio` keeps the calls in order. */
+export interface Connection extends Pick<Radio, "open" | "listen" | "read" | "stopListening"> {
+  transmit?(transmission: Transmission): Promise<TransmitResult>;
+  /** Makes the call in progress end soon. */
+  interrupt(): void;
+  /** Frees whatever `open` got, however far it came. Called once, with no call in progress. */
+  release(): Promise<void>;
+}
+
+/** What all drivers share: the order of calls, their arguments' ranges, and closing in any state. */
+export class HardwareRadio implements Radio {
+  private readonly connect: () => Connection;
+  private connection: Connection | undefined;
+  private inProgress: Promise<unknown> | undefined;
+  private closing: Promise<void> = Promise.resolve();
+  private closeCount = 0;
+  private failure: SassError | undefined;
+  private isListening = false;
+
+  constructor(
+    readonly profile: RadioProfile,
+    connect: () => Connection,
+  ) {
+    this.connect = connect;
+  }
+
+  async open(): Promise<void> {
+    const closed = this.close();
+    const closeCount = this.closeCount;
+    await closed;
+    if (closeCount !== this.closeCount) throw closedError();
+    this.connection = this.connect();
+    this.failure = undefined;
+    try {
+      await this.use((connection) => connection.open());
+    } catch (error) {
+      await this.close();
+      throw error;
+    }
+  }
+
+  listen(centreHz: number): Promise<void> {
+    return this.use(async (connection) => {
+      this.checkFrequency(centreHz);
+      await connection.listen(centreHz);
+      this.isListening = true;
+    });
+  }
+
+  read(deadlineMs: number): Promise<SampleBlock | undefined> {
+    return this.use((connection) => {
+      if (!this.isListening) throw new SassError("usage", "Call listen() before read().");
+      return connection.read(deadlineMs);
+    });
+  }
+
+  stopListening(): Promise<{ readonly intact: boolean }> {
+    return this.use(async (connection) => {
+      if (!this.isListening) return { intact: true };
+      this.isListening = false;
+      return connection.stopListening();
+    });
+  }
+
+  transmit(transmission: Transmission): Promise<TransmitResult> {
+    return this.use((connection) => {
+      if (connection.transmit === undefined) {
+        throw new SassError("usage", "An RTL-SDR can only receive. Transmit with a HackRF.");
+      }
+      // libhackrf would refuse too, but only after switching the transmitter on.
+      if (this.isListening) throw new SassError("usage", "Call stopListening() before transmit().");
+      const { samples, centreHz, startMs, latestStartMs } = transmission;
+      if (samples.length === 0 || samples.length % 2 !== 0 || !Number.isFinite(startMs + latestStartMs)) {
+        throw new SassError("usage", "A transmission needs whole I, Q pairs and finite times.");
+      }
+      this.checkFrequency(centreHz);
+      return connection.transmit(transmission);
+    });
+  }
+
+  /** Rejects only with kind `hung`: the device could not be freed, and the process cannot end normally. */
+  close(): Promise<void> {
+    this.closeCount++;
+    const connection = this.connection;
+    if (connection === undefined) return this.closing;
+    this.connection = undefined;
+    connection.interrupt();
+    this.closing = Promise.allSettled([this.inProgress]).then(() => {
+      this.isListening = false;
+      return connection.release();
+    });
+    return this.closing;
+  }
+
+  private async use<Result>(call: (connection: Connection) => Promise<Result>): Promise<Result> {
+    const connection = this.connection;
+    if (connection === undefined) throw closedError();
+    if (this.failure !== undefined) throw this.failure;
+    if (this.inProgress !== undefined) throw new SassError("usage", "A radio takes one call at a time.");
+    try {
+      const result = call(connection);
+      this.inProgress = result;
+      return await result;
+    } catch (error) {
+      if (!(error instanceof SassError) || error.kind === "usage") throw error;
+      if (error.kind === "radio" && connection !== this.connection) throw closedError();
+      this.failure = error;
+      throw error;
+    } finally {
+      this.inProgress = undefined;
+    }
+  }
+
+  /** Newer HackRF firmware accepts any frequency without complaint. */
+  private checkFrequency(centreHz: number): void {
+    const [lowestHz, highestHz] = this.profile.frequencyRangeHz;
+    if (centreHz >= lowestHz && centreHz <= highestHz) return;
+    throw new DriverError(
+      "usage",
+      `This radio cannot tune to ${formatHz(centreHz)}.`,
+      `Stay within ${formatHz(lowestHz)} to ${formatHz(highestHz)}.`,
+    );
+  }
+}
+
+export function closedError(): SassError {
+  return new SassError("radio", "The radio is closed.");
+}

@@ -1,0 +1,190 @@
+import { ACQUISITION_MS } from "../../waveforms/gmsk/burst-format.js";
+import { Demodulator, type ReceivedBurst } from "../../waveforms/gmsk/demodulator.js";
+import type { Dwell } from "../../protocol/follower.js";
+import { slotLayout } from "../../protocol/slot-layout.js";
+import type { SampleBlock } from "../../radios/radio.js";
+import type { SensedChannel } from "../events.js";
+import { SampleCursor } from "../sample-cursor.js";
+import { isRadioFault, type StationContext } from "../station.js";
+
+/** A burst with a good CRC, placed in the plan and in time. */
+export interface HeardBurst extends ReceivedBurst {
+  readonly channel: number;
+  readonly arrivalMs: number;
+}
+
+export interface DwellResult {
+  readonly heardFromMs: number;
+  readonly heardUntilMs: number;
+  /** The radio failed, or lost samples. */
+  readonly broken: boolean;
+  readonly sensed: readonly SensedChannel[];
+}
+
+interface Interval {
+  readonly fromMs: number;
+  readonly untilMs: number;
+}
+
+/** Sensing keeps this far from where the base station's bursts may be. */
+const BURST_GUARD_MS = 3;
+const SHORTEST_SENSING_MS = 4;
+const LONGEST_SENSING_MS = 40;
+/** How long past the radio's latency to wait for samples before the slot is void. */
+const READ_PATIENCE_MS = 250;
+
+/** One dwell of a receiver: tune, sense where its own base station cannot be, and demodulate. */
+export class Listener {
+  private readonly cursor: SampleCursor;
+  private readonly demodulator: Demodulator;
+  private readonly longestBurstMs: number;
+  /** What the demodulator has been fed without a break, since when, and how many samples of it. */
+  private stretch: { channel: number | undefined; sinceMs?: number; sampleCount: number } | undefined;
+
+  constructor(
+    private readonly context: StationContext,
+    private readonly tuningsHz: readonly number[],
+  ) {
+    const { burstStartMs, burstEndMs } = slotLayout(context.plan.slotMs);
+    this.longestBurstMs = burstEndMs - burstStartMs;
+    this.cursor = new SampleCursor(context.radio);
+    this.demodulator = new Demodulator({
+      sampleRateHz: context.radio.profile.sampleRateHz,
+      offsetsHz: this.offsetsHz(0),
+    });
+  }
+
+  /** The time up to which samples have been handled, unless the stream is broken. */
+  get positionMs(): number | undefined {
+    return this.cursor.positionMs;
+  }
+
+  /** Listens until the dwell is over, or until `isDelivery` accepts a burst. */
+  async listen(dwell: Dwell, isDelivery: (burst: HeardBurst) => boolean): Promise<DwellResult> {
+    const { radio, clock, signal } = this.context;
+    try {
+      await this.cursor.listen(this.tuningsHz[dwell.channel ?? 0]!);
+      const result = await this.hear(dwell, isDelivery);
+      if (result !== undefined) return result;
+    } catch (error) {
+      if (!isRadioFault(error)) throw error;
+    }
+    this.cursor.forget();
+    this.stretch = undefined;
+    // Waiting out the dwell keeps the slots ticking through an outage.
+    await clock.sleepUntil(Math.max(dwell.untilMs, clock.nowMs() + radio.profile.latencyMs), signal);
+    return { heardFromMs: clock.nowMs(), heardUntilMs: clock.nowMs(), broken: true, sensed: [] };
+  }
+
+  close(): void {
+    this.demodulator.close();
+  }
+
+  private async hear(
+    dwell: Dwell,
+    isDelivery: (burst: HeardBurst) => boolean,
+  ): Promise<DwellResult | undefined> {
+    const { detector, plan } = this.context;
+    let block = await this.read();
+    if (block === undefined) return undefined;
+    if (this.stretch === undefined || this.stretch.channel !== dwell.channel) this.restart(dwell.channel);
+
+    const heardFromMs = block.startMs;
+    const window = this.sensingWindow(dwell, this.stretch!.sinceMs ?? heardFromMs);
+    const headersBefore = this.demodulator.counters.headerValid;
+    const centresHz = this.channels(dwell.channel).map((channel) => plan.centresHz[channel]!);
+    detector.begin(this.tuningsHz[dwell.channel ?? 0]!, centresHz);
+
+    let broken = false;
+    let sensed: Interval | undefined;
+    let burstInWindow = false;
+    for (; block !== undefined; block = await this.read()) {
+      if (block.afterGap) this.restart(dwell.channel);
+      broken ||= block.afterGap;
+      const endMs = this.cursor.positionMs!;
+      if (block.startMs >= window.fromMs && endMs <= window.untilMs) {
+        detector.push(block.samples);
+        sensed = { fromMs: sensed?.fromMs ?? block.startMs, untilMs: endMs };
+      }
+      const delivered = this.demodulate(block).filter(isDelivery).length > 0;
+      // A header shows within the acquisition time; one that shows later began after the window.
+      if (block.startMs <= window.untilMs + ACQUISITION_MS) {
+        burstInWindow ||=
+          this.demodulator.counters.headerValid > headersBefore && !this.isExpected(dwell, endMs);
+      }
+      if (delivered || this.isOver(dwell, endMs)) {
+        const readings = broken || burstInWindow ? [] : this.verdicts(dwell.channel, sensed);
+        return { heardFromMs, heardUntilMs: endMs, broken, sensed: readings };
+      }
+    }
+    return undefined;
+  }
+
+  private async read(): Promise<SampleBlock | undefined> {
+    const { radio, clock, signal } = this.context;
+    if (signal.aborted) return undefined;
+    return this.cursor.next(clock.nowMs() + radio.profile.latencyMs + READ_PATIENCE_MS);
+  }
+
+  /** Where, in this dwell, energy cannot be the base station's without its header having been heard. */
+  private sensingWindow({ expectedBurstMs, untilMs }: Dwell, listeningSinceMs: number): Interval {
+    const endMs = expectedBurstMs === undefined ? untilMs - ACQUISITION_MS : expectedBurstMs - BURST_GUARD_MS;
+    // A burst that began before we listened shows no header, and may last until here.
+    const lastBurstStartMs =
+      expectedBurstMs === undefined ? listeningSinceMs : expectedBurstMs - this.context.plan.slotMs;
+    const clearMs = lastBurstStartMs + this.longestBurstMs + BURST_GUARD_MS;
+    return { fromMs: Math.max(clearMs, endMs - LONGEST_SENSING_MS), untilMs: endMs };
+  }
+
+  private isExpected({ expectedBurstMs }: Dwell, timeMs: number): boolean {
+    return expectedBurstMs !== undefined && timeMs >= expectedBurstMs;
+  }
+
+  private isOver({ expectedBurstMs = -Infinity, untilMs }: Dwell, timeMs: number): boolean {
+    const endMs = Math.max(untilMs, expectedBurstMs + BURST_GUARD_MS + ACQUISITION_MS);
+    return timeMs >= (this.demodulator.receiving ? endMs + this.longestBurstMs : endMs);
+  }
+
+  private restart(channel: number | undefined): void {
+    this.stretch = { channel, sampleCount: 0 };
+    this.demodulator.reset(this.offsetsHz(channel));
+    this.context.recorder?.hop(this.tuningsHz[channel ?? 0]!, this.channels(channel));
+  }
+
+  private demodulate(block: SampleBlock): HeardBurst[] {
+    const { radio, recorder } = this.context;
+    const stretch = this.stretch!;
+    const samplesPerMs = radio.profile.sampleRateHz / 1e3;
+    // Times are counted back from the newest block, whose timestamp is the best.
+    const sampleZeroMs = block.startMs - stretch.sampleCount / samplesPerMs;
+    stretch.sinceMs ??= block.startMs;
+    stretch.sampleCount += block.samples.length / 2;
+    recorder?.write(block);
+    return this.demodulator.push(block.samples).map((burst) => {
+      const channel = stretch.channel ?? burst.offsetIndex;
+      const arrivalMs = sampleZeroMs + burst.startSample / samplesPerMs;
+      recorder?.annotate("burst", channel, arrivalMs, arrivalMs + burst.sampleCount / samplesPerMs);
+      return { ...burst, channel, arrivalMs };
+    });
+  }
+
+  private verdicts(dwellChannel: number | undefined, sensed: Interval | undefined): SensedChannel[] {
+    if (sensed === undefined || sensed.untilMs - sensed.fromMs < SHORTEST_SENSING_MS) return [];
+    const { detector, recorder } = this.context;
+    const channels = this.channels(dwellChannel);
+    return detector.end(sensed.untilMs).map(({ busy, reason, energyDb, thresholdDb }, index) => {
+      const channel = channels[index]!;
+      if (reason === "energy") recorder?.annotate("primary user", channel, sensed.fromMs, sensed.untilMs);
+      return { channel, busy, energyDb, thresholdDb };
+    });
+  }
+
+  private channels(dwellChannel: number | undefined): number[] {
+    return dwellChannel === undefined ? [...this.context.plan.centresHz.keys()] : [dwellChannel];
+  }
+
+  private offsetsHz(dwellChannel: number | undefined): number[] {
+    const { centresHz } = this.context.plan;
+    return this.channels(dwellChannel).map((channel) => centresHz[channel]! - this.tuningsHz[channel]!);
+  }
+}

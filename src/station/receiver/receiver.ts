@@ -1,0 +1,104 @@
+import type { KeyObject } from "node:crypto";
+import { EventEmitter, on } from "node:events";
+import type { FileLimits } from "../../payload/files/limits.js";
+import { Inbox } from "../../payload/inbox.js";
+import type { Message } from "../../payload/messages/message.js";
+import { STRATEGIES } from "../../protocol/strategies.js";
+import type { StrategyFactory } from "../../protocol/strategy.js";
+import { SassError } from "../../runtime/errors.js";
+import { BurstReader } from "../../payload/burst-reader.js";
+import { assertFeasible } from "../feasibility.js";
+import { ReceiverLoop } from "./receiver-loop.js";
+import { checkedNetworkId, type RunOptions, runStation, type StationOptions } from "../station.js";
+
+export interface ReceiverOptions extends StationOptions {
+  /** `adaptive` unless given. */
+  readonly strategy?: keyof typeof STRATEGIES | StrategyFactory;
+  /** An Ed25519 public key: only bursts that it signed reach the output or the clock. */
+  readonly verifyKey?: KeyObject;
+  /** Where files go. Without it they are ignored. */
+  readonly outputDir?: string;
+  readonly fileLimits?: Partial<FileLimits>;
+  /** Called from the slot loop, so it must not block. */
+  readonly onMessage?: (message: Message) => void;
+}
+
+/** A broadcast cannot be paused, so the messages of a reader this far behind are dropped, and reported. */
+const MAX_UNREAD_BYTES = 16 * 2 ** 20;
+const MESSAGE_OVERHEAD_BYTES = 256;
+
+/** Works out the base station's clock from where and when it hears it, and follows it. */
+export class Receiver {
+  private readonly options: ReceiverOptions;
+  private readonly reader: BurstReader;
+  private started = false;
+
+  /** Throws, before the radio is touched, if the plan cannot work on it. */
+  constructor(options: ReceiverOptions) {
+    const { plan, radio, tuning = "retune", strategy = "adaptive" } = options;
+    if (typeof strategy !== "function" && !Object.hasOwn(STRATEGIES, strategy)) {
+      throw new SassError("usage", `The strategy must be adaptive, paper or a function, not ${strategy}.`);
+    }
+    assertFeasible({ role: "rx", plan, profile: radio.profile, tuning });
+    this.options = options;
+    this.reader = new BurstReader(checkedNetworkId(options.networkId), options.verifyKey);
+  }
+
+  /** Receives until the signal or the slot count. */
+  run(options: RunOptions = {}): Promise<void> {
+    return this.receive(options, () => {});
+  }
+
+  /** Like `run`, and yields each message. Leaving the loop stops the receiver. */
+  async *messages({ signal, slots }: RunOptions = {}): AsyncGenerator<Message, void> {
+    const leaving = new AbortController();
+    const queue = new EventEmitter();
+    const queued = on(queue, "message", { close: ["end"] }) as AsyncIterable<[Message]>;
+    let unreadBytes = 0;
+    const enqueue = (message: Message): void => {
+      if (unreadBytes > MAX_UNREAD_BYTES) return this.options.onEvent?.({ event: "messages-lost", count: 1 });
+      unreadBytes += message.bytes.length + MESSAGE_OVERHEAD_BYTES;
+      queue.emit("message", message);
+    };
+    const either = signal ? AbortSignal.any([signal, leaving.signal]) : leaving.signal;
+    const running = this.receive({ signal: either, slots }, enqueue);
+    const end = (): boolean => queue.emit("end");
+    running.then(end, end);
+    try {
+      for await (const [message] of queued) {
+        unreadBytes -= message.bytes.length + MESSAGE_OVERHEAD_BYTES;
+        yield message;
+      }
+    } finally {
+      leaving.abort();
+      await running;
+    }
+  }
+
+  private async receive(
+    { signal, slots = Infinity }: RunOptions,
+    enqueue: (message: Message) => void,
+  ): Promise<void> {
+    if (this.started) throw new SassError("usage", "A receiver runs once. Make a new one.");
+    this.started = true;
+    const { tuning = "retune", strategy = "adaptive", outputDir, fileLimits, onMessage } = this.options;
+    await runStation(this.options, signal, async (context) => {
+      const inbox = new Inbox({
+        clock: context.clock,
+        outputDir,
+        limits: fileLimits,
+        onEvent: context.emit,
+        onMessage: (message) => {
+          onMessage?.(message);
+          enqueue(message);
+        },
+      });
+      try {
+        const factory = typeof strategy === "string" ? STRATEGIES[strategy] : strategy;
+        await new ReceiverLoop(context, { tuning, strategy: factory, reader: this.reader, inbox }).run(slots);
+      } finally {
+        await inbox.close();
+      }
+    });
+  }
+}

@@ -1,0 +1,125 @@
+// The USB-level radios exist only in a child process. This one holds a driver and does as its parent says.
+import { createHardwareRadio } from "../../dist/radios/open-radio.js";
+import { RecoveringRadio } from "../../dist/radios/recovering-radio.js";
+import { DEFAULT_RADIO_SETTINGS } from "../../dist/radios/settings.js";
+import { systemClock as clock } from "../../dist/runtime/clock.js";
+import { EXIT_STATUS } from "../../dist/runtime/errors.js";
+import { hardExit } from "../../dist/runtime/hard-exit.js";
+
+const { address, settings, recovering } = JSON.parse(process.argv[2]);
+const sampleRateHz = settings.sampleRateHz ?? (address.kind === "hackrf" ? 8e6 : 2.4e6);
+const samplesPerMs = sampleRateHz / 1e3;
+const tell = (event, message) => process.send({ event, message });
+
+const create = () =>
+  createHardwareRadio(
+    address,
+    { ...DEFAULT_RADIO_SETTINGS, ...settings, sampleRateHz },
+    { onWarning: (message) => tell("warning", message) },
+  );
+const radio = !recovering
+  ? create()
+  : new RecoveringRadio(create, {
+      clock,
+      onFault: (message) => tell("fault", message),
+      onRecovered: () => tell("recovered"),
+      onHung: () => hardExit(EXIT_STATUS.hung),
+    });
+
+/** The power about the mean, in dB over one step of the converter, of each whole half millisecond. */
+function levelsOf({ samples, startMs }) {
+  const length = 2 * Math.round(samplesPerMs / 2);
+  const levels = [];
+  for (let start = 0; start + length <= samples.length; start += length) {
+    let [sum, squares, count] = [0, 0, 0];
+    for (let index = start; index < start + length; index += 6, count++) {
+      sum += samples[index];
+      squares += samples[index] ** 2;
+    }
+    const levelDb = 10 * Math.log10(squares / count - (sum / count) ** 2);
+    levels.push({ timeMs: startMs + start / 2 / samplesPerMs, levelDb });
+  }
+  return levels;
+}
+
+/** A tone 500 kHz above the centre. */
+function tone(durationMs) {
+  const step = (2 * Math.PI * 500e3) / sampleRateHz;
+  const period = Int8Array.from({ length: (2 * sampleRateHz) / 500e3 }, (_, index) =>
+    Math.round(100 * (index % 2 === 0 ? Math.cos : Math.sin)(step * (index >> 1))),
+  );
+  return new Int8Array(Buffer.alloc(2 * Math.round(durationMs * samplesPerMs), Buffer.from(period.buffer)));
+}
+
+let isLooping = false;
+
+const commands = {
+  open: () => radio.open(),
+  listen: (centreHz) => radio.listen(centreHz),
+  stopListening: () => radio.stopListening(),
+  close() {
+    isLooping = false;
+    return radio.close();
+  },
+
+  /** Reads until it has `durationMs` of samples, or has waited `patienceMs` for more. */
+  async hear(centreHz, durationMs, patienceMs = 5000) {
+    await radio.listen(centreHz);
+    const heard = { durationMs: 0, blocks: [], levels: [] };
+    while (heard.durationMs < durationMs) {
+      const block = await radio.read(clock.nowMs() + patienceMs);
+      if (block === undefined) break;
+      const blockMs = block.samples.length / 2 / samplesPerMs;
+      heard.durationMs += blockMs;
+      heard.blocks.push({ startMs: block.startMs, endMs: block.startMs + blockMs, afterGap: block.afterGap });
+      heard.levels.push(...levelsOf(block));
+    }
+    return heard;
+  },
+
+  async send({ centreHz = 915e6, durationMs = 10, inMs = 2, slackMs = 2000 } = {}) {
+    const samples = tone(durationMs);
+    const startMs = clock.nowMs() + inMs;
+    return {
+      startMs,
+      ...(await radio.transmit({ samples, centreHz, startMs, latestStartMs: startMs + slackMs })),
+    };
+  },
+
+  /** Until closed: hops, and sends a burst after each listen if it can. Tells of each slot that worked. */
+  async loop() {
+    isLooping = true;
+    for (let slot = 0; isLooping; slot++) {
+      try {
+        const { durationMs } = await commands.hear(
+          915e6 + (radio.profile.canHop ? slot % 2 : 0) * 1e6,
+          5,
+          30,
+        );
+        if (radio.profile.canTransmit) await radio.stopListening();
+        if (durationMs === 0) continue;
+        if (radio.profile.canTransmit) await commands.send({ durationMs: 20 });
+        tell("slot");
+      } catch (error) {
+        if (error.kind !== "radio") throw error;
+        await clock.sleepUntil(clock.nowMs() + 20);
+      }
+    }
+  },
+
+  blockEventLoop: (durationMs) =>
+    void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, durationMs),
+  crash: () =>
+    setImmediate(() => {
+      throw new Error("a bug");
+    }) && undefined,
+  leave: () => void setImmediate(() => process.disconnect()),
+};
+
+process.on("message", async ({ id, command, args }) => {
+  try {
+    process.send({ id, result: await commands[command](...args) });
+  } catch (error) {
+    process.send({ id, error: { kind: error.kind, message: error.kind ? error.message : error.stack } });
+  }
+});

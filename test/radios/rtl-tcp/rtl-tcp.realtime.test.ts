@@ -1,0 +1,104 @@
+import { once } from "node:events";
+import { createServer } from "node:net";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { createHardwareRadio } from "../../../src/radios/open-radio.js";
+import { DEFAULT_RADIO_SETTINGS } from "../../../src/radios/settings.js";
+import { systemClock } from "../../../src/runtime/clock.js";
+import { failure, levelRangeDb, startDriver, STRONG_TONE } from "../remote-driver.js";
+import { lacksUsbBench, until, usbBench } from "../../support/usb-bench.js";
+
+const HOST = "127.0.0.1";
+const GREETING = Buffer.from("RTL0\0\0\0\x05\0\0\0\x1d", "latin1");
+
+async function serve(onClient = (socket) => socket.destroy()) {
+  const server = createServer({ noDelay: true }, (socket) => onClient(socket.on("error", () => {})));
+  await once(server.listen(0, HOST), "listening");
+  onTestFinished(() => void server.close());
+  return { server, port: server.address().port };
+}
+
+function clientOf(port) {
+  const settings = { ...DEFAULT_RADIO_SETTINGS, sampleRateHz: 2.4e6 };
+  const radio = createHardwareRadio({ kind: "rtl_tcp", host: HOST, port }, settings, { onWarning: () => {} });
+  onTestFinished(() => radio.close());
+  return radio;
+}
+
+describe.skipIf(lacksUsbBench())("Debian's rtl_tcp, over the USB-level dongle", () => {
+  it("is set up and heard, and again after the server was killed", async () => {
+    const bench = await usbBench({ devices: [{ model: "rtlsdr", controlMs: 0.5, crystalPpm: -25 }] });
+    const [dongle] = bench.devices;
+    const { server, port } = await serve();
+    await once(server.close(), "close");
+    const startServer = () => bench.start("rtl_tcp", ["-a", HOST, "-p", `${port}`]);
+    const expectSettings = () => {
+      const { frequencyHz, sampleRateHz, ...state } = dongle.state();
+      expect(Math.abs(frequencyHz - 915e6)).toBeLessThan(2500);
+      expect(Math.abs(sampleRateHz - 2.4e6)).toBeLessThan(5);
+      expect(state).toMatchObject({ tunerAgc: false, biasTee: true, tunerGainDb: expect.closeTo(29.7, 1) });
+    };
+
+    const first = startServer();
+    const settings = { ppm: -25, biasTee: true };
+    const driver = startDriver(bench, { kind: "rtl_tcp", host: HOST, port }, { recovering: true, settings });
+    await driver.call("open");
+    let quiet;
+    while (quiet === undefined)
+      quiet = await driver
+        .call("hear", 915e6, 150)
+        .catch(() => systemClock.sleepUntil(systemClock.nowMs() + 50));
+    expectSettings();
+    const startMs = systemClock.nowMs() + 100;
+    bench.air.addPrimaryUser({ centreHz: 915.3e6, startMs, ...STRONG_TONE });
+    const { levels } = await driver.call("hear", 915e6, 350);
+    const onset = levels.find(({ levelDb }) => levelDb > levelRangeDb(quiet).highestDb + 10);
+    expect(Math.abs(onset.timeMs - startMs)).toBeLessThan(40);
+
+    const faultsBefore = driver.messagesOf("fault").length;
+    driver.begin("loop");
+    first.child.kill("SIGKILL");
+    await until(() => driver.messagesOf("fault").length > faultsBefore);
+    dongle.unplug();
+    dongle.plug();
+    startServer();
+    await driver.keepsSlots(5000);
+    expect(driver.messagesOf("fault").slice(faultsBefore)).toEqual([
+      expect.stringContaining(`rtl_tcp at ${HOST}`),
+    ]);
+    expectSettings();
+    await driver.call("close");
+    await until(() => !dongle.state().biasTee);
+  });
+});
+
+describe("the rtl_tcp client", () => {
+  it("keeps I and Q apart however TCP cuts the stream, and will not hop", async () => {
+    const pairs = Buffer.alloc(2000, Buffer.from([128 + 10, 128 - 20]));
+    const { port } = await serve((socket) => {
+      // After the odd piece that ends the greeting, every piece starts with a Q.
+      const pieces = [GREETING.subarray(0, 3), Buffer.concat([GREETING.subarray(3), pairs.subarray(0, 1)])];
+      const timer = setInterval(() => socket.write(pieces.shift() ?? pairs.subarray(1, -1)), 10);
+      socket.on("close", () => clearInterval(timer)).resume();
+    });
+    const radio = clientOf(port);
+    await radio.open();
+    await radio.listen(915e6);
+    const block = await radio.read(systemClock.nowMs() + 5000);
+    expect([...block.samples.subarray(0, 4)]).toEqual([10, -20, 10, -20]);
+    await expect(radio.listen(916e6)).rejects.toMatchObject(failure("usage", /--tuning span/));
+  });
+
+  it("tells another service from a server that is away or silent", async () => {
+    const other = await serve((socket) => socket.end("SSH-2.0\r\n"));
+    await expect(clientOf(other.port).open()).rejects.toMatchObject(failure("usage", /not rtl_tcp/));
+    const hangingUp = await serve();
+    await expect(clientOf(hangingUp.port).open()).rejects.toMatchObject(failure("radio", /is running/));
+
+    const mute = await serve((socket) => socket.resume());
+    const radio = clientOf(mute.port);
+    const opening = expect(radio.open()).rejects.toMatchObject(failure("radio", /closed/));
+    await once(mute.server, "connection");
+    await radio.close();
+    await opening;
+  });
+});
