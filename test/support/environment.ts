@@ -5,6 +5,9 @@ import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { packagePath } from "../../src/runtime/package-path.js";
 
+export { condaPrefix } from "../../bench/support/conda.js";
+export { lacksConda } from "./conda.js";
+
 export const SASSD = packagePath("bin/sassd.js");
 
 /** Runs `sassd` to its end. */
