@@ -1,3 +1,5 @@
+import { formatHz } from "../runtime/units.js";
+
 /**
  * A sequence exists only for 0 or 1 (mod 4) channels. Other counts are fitted:
  * `pad` adds up to two aliases of the first channels, `downsize` leaves out up to two of the last.
@@ -15,3 +17,9 @@ export interface BandPlan {
 export const MAX_CHANNELS = 1024;
 export const MIN_SLOT_MS = 40;
 export const MAX_SLOT_MS = 10_000;
+const MIN_WIDTH_HZ = 200e3;
+
+export function widthProblem(widthHz: number): string | undefined {
+  if (widthHz >= MIN_WIDTH_HZ) return undefined;
+  return `Channels of ${formatHz(widthHz)} are too narrow for a burst. Make them at least ${formatHz(MIN_WIDTH_HZ)} wide.`;
+}

@@ -1,7 +1,13 @@
 import { burstDurationMs } from "../waveforms/gmsk/burst-format.js";
 import { SIGNATURE_BYTES } from "../payload/signing.js";
 import { MIN_CAPACITY_BYTES } from "../payload/outbox.js";
-import { type BandPlan, MAX_CHANNELS, MAX_SLOT_MS, MIN_SLOT_MS } from "../protocol/band-plan.js";
+import {
+  type BandPlan,
+  MAX_CHANNELS,
+  MAX_SLOT_MS,
+  MIN_SLOT_MS,
+  widthProblem,
+} from "../protocol/band-plan.js";
 import { BEACON_BYTES } from "../protocol/beacon.js";
 import { slotLayout } from "../protocol/slot-layout.js";
 import type { RadioProfile } from "../radios/profile.js";
@@ -22,7 +28,6 @@ export interface Deployment {
   readonly signed?: boolean;
 }
 
-const MIN_CHANNEL_WIDTH_HZ = 200e3;
 /** A receiver's time to decode a burst, and to allow for the next one's jitter. */
 const RECEIVER_MARGIN_MS = 8;
 
@@ -75,9 +80,8 @@ function radioKeepsUp(slotMs: number, profile: RadioProfile, role: Role, tuning:
 }
 
 function* channelProblems({ centresHz, widthHz }: BandPlan): Iterable<string> {
-  if (!(widthHz >= MIN_CHANNEL_WIDTH_HZ)) {
-    yield `Channels of ${formatHz(widthHz)} are too narrow for a burst. Make them at least ${formatHz(MIN_CHANNEL_WIDTH_HZ)} wide.`;
-  }
+  const tooNarrow = widthProblem(widthHz);
+  if (tooNarrow !== undefined) yield tooNarrow;
   const sortedHz = centresHz.toSorted((a, b) => a - b);
   const index = sortedHz.findIndex((hz, at) => at > 0 && hz - sortedHz[at - 1]! < widthHz - 1);
   if (index > 0) {

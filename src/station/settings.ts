@@ -1,0 +1,18 @@
+import { oneOf, path, type SettingGroup, size, type ValuesOf } from "../options/setting.js";
+import type { StationOptions } from "./station.js";
+
+export const TUNING_SETTINGS = {
+  tuning: oneOf("retune for each hop, or capture all channels at once", "retune", "span"),
+} as const satisfies SettingGroup;
+
+export const RECORD_SETTINGS = {
+  record: path("record what the radio hears, as SigMF"),
+  "record-limit": size("stop recording at this size", "1GB", "1kB", "100TB"),
+} as const satisfies SettingGroup;
+
+export function stationOptions(
+  values: ValuesOf<typeof TUNING_SETTINGS & typeof RECORD_SETTINGS>,
+): Pick<StationOptions, "tuning" | "record"> {
+  const { tuning, record: path, "record-limit": maxBytes } = values;
+  return { tuning, record: path === undefined ? undefined : { path, maxBytes } };
+}
