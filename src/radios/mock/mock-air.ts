@@ -1,0 +1,1 @@
+export { MockAir } from "../../air/air.js";
