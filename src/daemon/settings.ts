@@ -6,7 +6,7 @@ import type { TuningMode } from "../station/tuning.js";
 import type { LogOptions } from "../monitor/log.js";
 import type { NetworkAddress } from "../options/addresses.js";
 import type { Flags } from "../options/flags.js";
-import { resolveOptions } from "../options/option-values.js";
+import { resolveOptions } from "./option-values.js";
 import type { CommandRole, OptionValues } from "./options.js";
 import type { PrimaryUserSetting } from "../air/primary-user-spec.js";
 import type { Input } from "../options/readers.js";

@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { DEFAULT_FILE_LIMITS } from "../../src/payload/files/limits.js";
 import { packagePath } from "../../src/runtime/package-path.js";
 import { describeSettings } from "../../src/commands/check/describe.js";
-import { addSettingOptions } from "../../src/options/flags.js";
+import { addSettingOptions } from "../../src/daemon/flags.js";
 import { OPTION_GROUPS, OPTIONS } from "../../src/daemon/options.js";
 import { loadSettings } from "../../src/daemon/settings.js";
 import { sassd, scratchFolder } from "../support/environment.js";

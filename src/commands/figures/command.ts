@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { printable } from "../../runtime/printable.js";
 import type { EvaluationOptions } from "../../simulate/evaluation.js";
-import { parseNumber } from "../simulate/command.js";
+import { parseNumber } from "../number-argument.js";
 
 export function figuresCommand(): Command {
   return new Command("figures")

@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { stopSignal } from "../../runtime/stop-signal.js";
-import { addSettingOptions, type Flags } from "../../options/flags.js";
+import { addSettingOptions } from "../../daemon/flags.js";
+import type { Flags } from "../../options/flags.js";
 
 const EXAMPLES = `
 Examples:

@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import type { Fit } from "../../protocol/band-plan.js";
 import { type ProtocolName, PROTOCOLS } from "../../simulate/protocols.js";
 import { DEFAULT_SCENARIO as DEFAULTS } from "../../simulate/simulate.js";
+import { parseNumber } from "../number-argument.js";
 
 interface SimulateOptions {
   protocol?: ProtocolName[];
@@ -21,12 +22,6 @@ interface SimulateOptions {
 }
 
 const PROTOCOL_NAMES = Object.keys(PROTOCOLS) as ProtocolName[];
-
-export function parseNumber(text: string): number {
-  if (!/^-?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text))
-    throw new InvalidArgumentError("It must be a number.");
-  return Number(text);
-}
 
 function parseProtocols(text: string, earlier: ProtocolName[] = []): ProtocolName[] {
   const names = (text === "all" ? PROTOCOL_NAMES : text.split(",")) as ProtocolName[];

@@ -1,9 +1,9 @@
 import { dirname } from "node:path";
 import { SassError } from "../runtime/errors.js";
-import { canonicalName, likelyOption, quoted, refuse } from "./mistakes.js";
-import { type CommandRole, type Entry, type OptionName, optionNamesOf, OPTIONS } from "../daemon/options.js";
-import { readLines } from "./text-file.js";
-import { statementsOf } from "./toml-statements.js";
+import { canonicalName, likelyOption, quoted, refuse } from "../options/mistakes.js";
+import { type CommandRole, type Entry, type OptionName, optionNamesOf, OPTIONS } from "./options.js";
+import { readLines } from "../options/text-file.js";
+import { statementsOf } from "../options/toml-statements.js";
 
 /** Several times the number of keys that exist. */
 const MOST_STATEMENTS = 200;

@@ -1,13 +1,14 @@
 import { SassError } from "../runtime/errors.js";
 import { printable } from "../runtime/printable.js";
 import { readConfigFile } from "./config-file.js";
-import { conflictsIn, type Given, idleFlagsIn } from "../daemon/conflicts.js";
-import { type Flags, readFlags } from "./flags.js";
-import { refuse } from "./mistakes.js";
-import { type CommandRole, type Entry, type OptionName, OPTIONS } from "../daemon/options.js";
-import type { OptionSpec, OptionValues } from "../daemon/options.js";
-import { readPlanChannels } from "./readers.js";
-import { schemaOf } from "./schema.js";
+import { conflictsIn, type Given, idleFlagsIn } from "./conflicts.js";
+import type { Flags } from "../options/flags.js";
+import { readFlags } from "./flags.js";
+import { refuse } from "../options/mistakes.js";
+import { type CommandRole, type Entry, type OptionName, OPTIONS } from "./options.js";
+import type { OptionSpec, OptionValues } from "./options.js";
+import { readPlanChannels } from "../options/readers.js";
+import { schemaOf } from "./value-schema.js";
 
 const MOST_MISTAKES_SHOWN = 50;
 

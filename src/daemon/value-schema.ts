@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { SassError } from "../runtime/errors.js";
-import { type OptionName, OPTIONS, type OptionSpec } from "../daemon/options.js";
+import { type OptionName, OPTIONS, type OptionSpec } from "./options.js";
 
 const MOST_REPEATS = 1024;
 
