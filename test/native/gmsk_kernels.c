@@ -21,18 +21,26 @@ static void check_conversions(size_t count, iq out) {
   static const float UNUSABLE[] = {NAN, INFINITY, -INFINITY, 3e38f, -1e-40f};
   float *interleaved = random_floats(2 * count);
   int8_t *bytes = malloc(2 * count);
-  quantise(interleaved, 2 * count, bytes);
+  write_samples(interleaved, count, bytes, SAMPLES_INT8, 0);
   for (size_t index = 0; index < 2 * count; index++) CHECK(bytes[index] == lrint(128.0 * interleaved[index]));
 
   bytes[0] = -128;
-  convert_int8(bytes, count, out);
+  read_samples(bytes, SAMPLES_INT8, 0, count, out);
   for (size_t index = 0; index < count; index++) {
     CHECK(128 * at(out, index) == bytes[2 * index] + I * bytes[2 * index + 1]);
   }
 
+  int16_t *words = malloc(2 * count * sizeof *words);
+  write_samples(interleaved, count, words, SAMPLES_INT16, 0);
+  read_samples(words, SAMPLES_INT16, 0, count, out);
+  for (size_t index = 0; index < count; index++) {
+    CHECK(cabs(at(out, index) - interleaved[2 * index] - I * interleaved[2 * index + 1]) < 0.71 / 32768);
+  }
+  free(words);
+
   size_t spoilt = (size_t)lrand48() % count;
   interleaved[2 * spoilt] = UNUSABLE[count % 5];
-  convert_float(interleaved, count, out);
+  read_samples(interleaved, SAMPLES_FLOAT, 0, count, out);
   for (size_t index = 0; index < count; index++) {
     CHECK(out.re[index] == (index == spoilt ? 0 : interleaved[2 * index]));
     CHECK(out.im[index] == interleaved[2 * index + 1]);

@@ -5,23 +5,24 @@
 #include "waveforms/gmsk/modem.h"
 #include "gmsk_check.h"
 
+static const size_t SAMPLE_BYTES[] = {2, 4, 8};
+
 static size_t samples_of(double symbols, double rate_hz) { return (size_t)ceil(symbols * rate_hz / SYMBOL_RATE_HZ); }
 
-static void push_raggedly(demodulator *receiver, const void *samples, size_t count, bool as_int8) {
-  size_t sample_bytes = as_int8 ? 2 : 2 * sizeof(float);
+static void push_raggedly(demodulator *receiver, const void *samples, size_t count, sample_format format) {
   for (size_t done = 0, block; done < count; done += block) {
     block = (size_t)fmin(pow(20000, drand48()), (double)(count - done));
-    demodulator_push(receiver, (const char *)samples + done * sample_bytes, block, as_int8);
+    demodulator_push(receiver, (const char *)samples + done * SAMPLE_BYTES[format], block, format);
   }
 }
 
 static void push_burst(demodulator *receiver, const uint8_t *bytes, size_t byte_count, double rate_hz,
                        double offset_hz, size_t symbols) {
-  bool as_int8 = lrand48() % 2;
+  sample_format format = (sample_format)(lrand48() % 3);
   size_t count = samples_of((double)symbols, rate_hz);
-  void *samples = malloc(2 * count * (as_int8 ? 1 : sizeof(float)));
-  CHECK(modem_modulate(bytes, byte_count, rate_hz, offset_hz + uniform(50e3), samples, count, as_int8));
-  push_raggedly(receiver, samples, count, as_int8);
+  void *samples = malloc(count * SAMPLE_BYTES[format]);
+  CHECK(modem_modulate(bytes, byte_count, rate_hz, offset_hz + uniform(50e3), samples, count, format));
+  push_raggedly(receiver, samples, count, format);
   free(samples);
 }
 
@@ -34,7 +35,7 @@ static void push_junk(demodulator *receiver, size_t count) {
     if (level == 0) memcpy(samples + index, &pattern, sizeof pattern);
     else samples[index] = (float)uniform(level);
   }
-  push_raggedly(receiver, samples, count, false);
+  push_raggedly(receiver, samples, count, SAMPLES_FLOAT);
   free(samples);
 }
 

@@ -56,10 +56,9 @@ double channeliser_bin_hz(const channeliser *self, int64_t bin) {
   return (double)bin * self->channel_rate_hz / CHANNEL_BINS;
 }
 
-size_t channeliser_fill(channeliser *self, const void *samples, size_t count, bool as_int8) {
+size_t channeliser_fill(channeliser *self, const void *samples, sample_format format, size_t first, size_t count) {
   size_t room = block_size(self) - self->filled, taken = count < room ? count : room;
-  if (as_int8) convert_int8(samples, taken, iq_at(self->block, self->filled));
-  else convert_float(samples, taken, iq_at(self->block, self->filled));
+  read_samples(samples, format, first, taken, iq_at(self->block, self->filled));
   self->filled += taken;
   return taken;
 }

@@ -39,7 +39,7 @@ int64_t channeliser_bin(const channeliser *self, double offset_hz);
 double channeliser_bin_hz(const channeliser *self, int64_t bin);
 
 /* Takes samples until the block is full, and returns how many. */
-size_t channeliser_fill(channeliser *self, const void *samples, size_t count, bool as_int8);
+size_t channeliser_fill(channeliser *self, const void *samples, sample_format format, size_t first, size_t count);
 bool channeliser_is_full(const channeliser *self);
 /* Pads the block with zeros and transforms it. Returns how many of its output samples precede the padding. */
 size_t channeliser_transform(channeliser *self);

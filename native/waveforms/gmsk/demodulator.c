@@ -250,10 +250,9 @@ static size_t process_block(demodulator *self) {
   return self->channeliser.block_samples - live_samples;
 }
 
-size_t demodulator_push(demodulator *self, const void *samples, size_t count, bool as_int8) {
-  size_t sample_bytes = 2 * (as_int8 ? sizeof(int8_t) : sizeof(float));
+size_t demodulator_push(demodulator *self, const void *samples, size_t count, sample_format format) {
   for (size_t done = 0; done < count;) {
-    done += channeliser_fill(&self->channeliser, (const char *)samples + done * sample_bytes, count - done, as_int8);
+    done += channeliser_fill(&self->channeliser, samples, format, done, count - done);
     if (channeliser_is_full(&self->channeliser)) process_block(self);
   }
   self->pushed_samples += (double)count;

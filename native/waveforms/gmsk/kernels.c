@@ -36,6 +36,13 @@ KERNEL void convert_int8_kernel(const int8_t *restrict in, size_t count, float *
   }
 }
 
+KERNEL void convert_int16_kernel(const int16_t *restrict in, size_t count, float *restrict re, float *restrict im) {
+  for (size_t index = 0; index < count; index++) {
+    re[index] = in[2 * index] * (1.0f / 32768);
+    im[index] = in[2 * index + 1] * (1.0f / 32768);
+  }
+}
+
 KERNEL void convert_float_kernel(const float *restrict in, size_t count, float *restrict re, float *restrict im) {
   for (size_t index = 0; index < count; index++) {
     re[index] = within_range(in[2 * index]);
@@ -43,8 +50,12 @@ KERNEL void convert_float_kernel(const float *restrict in, size_t count, float *
   }
 }
 
-KERNEL void quantise_kernel(const float *restrict values, size_t count, int8_t *restrict out) {
+KERNEL void quantise_int8_kernel(const float *restrict values, size_t count, int8_t *restrict out) {
   for (size_t index = 0; index < count; index++) out[index] = (int8_t)nearest_whole(128 * values[index]);
+}
+
+KERNEL void quantise_int16_kernel(const float *restrict values, size_t count, int16_t *restrict out) {
+  for (size_t index = 0; index < count; index++) out[index] = (int16_t)nearest_whole(32768 * values[index]);
 }
 
 KERNEL void phases_kernel(const float *restrict phases, size_t count, float amplitude, float *restrict out) {
@@ -146,15 +157,17 @@ KERNEL void filter_kernel(const filter_bank *bank, iq in, double position, doubl
 
 /* A kernel is private because GCC would export its run-time chooser from the library. */
 
-void convert_int8(const int8_t *interleaved, size_t count, iq out) {
-  convert_int8_kernel(interleaved, count, out.re, out.im);
+void read_samples(const void *interleaved, sample_format format, size_t first, size_t count, iq out) {
+  if (format == SAMPLES_INT8) convert_int8_kernel((const int8_t *)interleaved + 2 * first, count, out.re, out.im);
+  if (format == SAMPLES_INT16) convert_int16_kernel((const int16_t *)interleaved + 2 * first, count, out.re, out.im);
+  if (format == SAMPLES_FLOAT) convert_float_kernel((const float *)interleaved + 2 * first, count, out.re, out.im);
 }
 
-void convert_float(const float *interleaved, size_t count, iq out) {
-  convert_float_kernel(interleaved, count, out.re, out.im);
+void write_samples(const float *values, size_t count, void *interleaved, sample_format format, size_t first) {
+  if (format == SAMPLES_INT8) quantise_int8_kernel(values, 2 * count, (int8_t *)interleaved + 2 * first);
+  if (format == SAMPLES_INT16) quantise_int16_kernel(values, 2 * count, (int16_t *)interleaved + 2 * first);
+  if (format == SAMPLES_FLOAT) memcpy((float *)interleaved + 2 * first, values, 2 * count * sizeof *values);
 }
-
-void quantise(const float *values, size_t count, int8_t *out) { quantise_kernel(values, count, out); }
 
 void phases_to_samples(const float *phases, size_t count, float amplitude, float *interleaved) {
   phases_kernel(phases, count, amplitude, interleaved);

@@ -8,6 +8,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "waveforms/gmsk/modem.h"
+
 /* Complex samples as two arrays. */
 typedef struct {
   float *re, *im;
@@ -41,10 +43,9 @@ static inline double peak_between(double before, double middle, double after) {
 #define SMALLEST_SAMPLE 1e-12f
 #define LARGEST_SAMPLE 1e12f
 
-void convert_int8(const int8_t *interleaved, size_t count, iq out);
-void convert_float(const float *interleaved, size_t count, iq out);
-/* The inverse of convert_int8, for `count` values within +-127/128. */
-void quantise(const float *values, size_t count, int8_t *out);
+/* Both take the interleaved samples from number `first` on. Written values must lie within +-127/128. */
+void read_samples(const void *interleaved, sample_format format, size_t first, size_t count, iq out);
+void write_samples(const float *values, size_t count, void *interleaved, sample_format format, size_t first);
 
 /* Interleaved samples of one amplitude. */
 void phases_to_samples(const float *phases, size_t count, float amplitude, float *interleaved);

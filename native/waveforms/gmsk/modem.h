@@ -1,20 +1,22 @@
 #ifndef SASS_MODEM_MODEM_H
 #define SASS_MODEM_MODEM_H
 
-/* What src/modem/ calls. It checks the arguments. Samples are interleaved I and Q, and counted in pairs. */
+/* What src/waveforms/gmsk/ calls. It checks the arguments. Samples are interleaved I and Q, and counted in pairs. */
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #include "export.h"
 
+typedef enum { SAMPLES_INT8, SAMPLES_INT16, SAMPLES_FLOAT } sample_format;
+
 /* Writes the first sample_count samples of a burst. False if memory is short. */
 SASS_EXPORT bool modem_modulate(const uint8_t *bytes, size_t byte_count, double sample_rate_hz, double offset_hz,
-                                void *samples, size_t sample_count, bool as_int8);
+                                void *samples, size_t sample_count, sample_format format);
 
 /* The same for any bits, stored one a byte. */
 void modulate_bits(const uint8_t *bits, size_t bit_count, double sample_rate_hz, double offset_hz, void *samples,
-                   size_t sample_count, bool as_int8);
+                   size_t sample_count, sample_format format);
 
 typedef struct demodulator demodulator;
 
@@ -34,7 +36,7 @@ SASS_EXPORT void demodulator_destroy(demodulator *self);
 /* False if memory is short. */
 SASS_EXPORT bool demodulator_reset(demodulator *self, const double *offsets_hz, size_t count);
 /* Both return how many bursts wait to be taken. */
-SASS_EXPORT size_t demodulator_push(demodulator *self, const void *samples, size_t count, bool as_int8);
+SASS_EXPORT size_t demodulator_push(demodulator *self, const void *samples, size_t count, sample_format format);
 SASS_EXPORT size_t demodulator_flush(demodulator *self);
 /* Removes the oldest waiting burst. `bytes` has room for MAX_BURST_BYTES. */
 SASS_EXPORT void demodulator_take(demodulator *self, burst_report *report, uint8_t *bytes);

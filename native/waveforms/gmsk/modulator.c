@@ -102,30 +102,29 @@ static void apply_ramps(const waveform *wave, size_t first, size_t count, float 
 }
 
 void modulate_bits(const uint8_t *bits, size_t bit_count, double sample_rate_hz, double offset_hz, void *samples,
-                   size_t sample_count, bool as_int8) {
+                   size_t sample_count, sample_format format) {
   waveform wave = {.bits = bits,
                    .bit_count = (ptrdiff_t)bit_count,
                    .samples_per_symbol = sample_rate_hz / SYMBOL_RATE_HZ,
                    .offset_turns_per_symbol = offset_hz / SYMBOL_RATE_HZ};
   for (int neighbour = 0; neighbour < NEIGHBOURS; neighbour++) wave.pulses[neighbour] = fit_pulse(neighbour - REACH);
 
-  float phases[CHUNK_SAMPLES + LANES], unquantised[2 * CHUNK_SAMPLES];
+  float phases[CHUNK_SAMPLES + LANES], chunk[2 * CHUNK_SAMPLES];
   for (size_t first = 0; first < sample_count; first += CHUNK_SAMPLES) {
     size_t count = sample_count - first < CHUNK_SAMPLES ? sample_count - first : CHUNK_SAMPLES;
-    float *chunk = as_int8 ? unquantised : (float *)samples + 2 * first;
     write_phases(&wave, first, count, phases);
     phases_to_samples(phases, count, AMPLITUDE, chunk);
     apply_ramps(&wave, first, count, chunk);
-    if (as_int8) quantise(chunk, 2 * count, (int8_t *)samples + 2 * first);
+    write_samples(chunk, count, samples, format, first);
   }
 }
 
 bool modem_modulate(const uint8_t *bytes, size_t byte_count, double sample_rate_hz, double offset_hz, void *samples,
-                    size_t sample_count, bool as_int8) {
+                    size_t sample_count, sample_format format) {
   size_t bit_count = burst_symbols(byte_count);
   uint8_t *bits = malloc(bit_count);
   bool encoded = bits != NULL && encode_burst((burst_header){SCHEME_TURBO_HALF_RATE, byte_count}, bytes, bits);
-  if (encoded) modulate_bits(bits, bit_count, sample_rate_hz, offset_hz, samples, sample_count, as_int8);
+  if (encoded) modulate_bits(bits, bit_count, sample_rate_hz, offset_hz, samples, sample_count, format);
   free(bits);
   return encoded;
 }

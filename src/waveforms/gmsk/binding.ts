@@ -1,4 +1,5 @@
 import koffi from "koffi";
+import type { Samples } from "../../runtime/samples.js";
 import { nativeBinding } from "../../runtime/native.js";
 
 /** The structs and functions of native/waveforms/gmsk/modem.h. */
@@ -20,7 +21,6 @@ export interface DemodulatorStatus {
   receiving: boolean;
 }
 
-export type Samples = Int8Array | Float32Array;
 export type DemodulatorHandle = bigint;
 
 interface ModemLibrary {
@@ -31,12 +31,12 @@ interface ModemLibrary {
     offsetHz: number,
     samples: Samples,
     sampleCount: number,
-    asInt8: boolean,
+    format: number,
   ): boolean;
   create(sampleRateHz: number): DemodulatorHandle | null;
   destroy(handle: DemodulatorHandle): void;
   reset(handle: DemodulatorHandle, offsetsHz: Float64Array, count: number): boolean;
-  push(handle: DemodulatorHandle, samples: Samples, count: number, asInt8: boolean): number;
+  push(handle: DemodulatorHandle, samples: Samples, count: number, format: number): number;
   flush(handle: DemodulatorHandle): number;
   take(handle: DemodulatorHandle, report: Partial<BurstReport>, bytes: Uint8Array): void;
   readStatus(handle: DemodulatorHandle, status: DemodulatorStatus): void;
@@ -59,11 +59,11 @@ export const modemLibrary = nativeBinding("waveforms/gmsk", (library): ModemLibr
     receiving: "bool",
   });
   return {
-    modulate: library.func("bool modem_modulate(const void *, size_t, double, double, void *, size_t, bool)"),
+    modulate: library.func("bool modem_modulate(const void *, size_t, double, double, void *, size_t, int)"),
     create: library.func("void *demodulator_create(double)"),
     destroy: library.func("void demodulator_destroy(void *)"),
     reset: library.func("bool demodulator_reset(void *, const double *, size_t)"),
-    push: library.func("size_t demodulator_push(void *, const void *, size_t, bool)"),
+    push: library.func("size_t demodulator_push(void *, const void *, size_t, int)"),
     flush: library.func("size_t demodulator_flush(void *)"),
     take: library.func("demodulator_take", "void", ["void *", koffi.out(koffi.pointer(report)), "void *"]),
     readStatus: library.func("demodulator_read_status", "void", ["void *", koffi.out(koffi.pointer(status))]),

@@ -9,6 +9,9 @@ import {
 import { MAX_BURST_BYTES } from "./burst-format.js";
 import { checkOffset, checkSampleRate } from "../rate-checks.js";
 
+import { sampleFormatOf, type Samples } from "../../runtime/samples.js";
+import type { ReceivedBurst } from "../waveform.js";
+
 const MAX_CHANNELS = 1024;
 
 export interface DemodulatorOptions {
@@ -17,19 +20,7 @@ export interface DemodulatorOptions {
   offsetsHz: readonly number[];
 }
 
-export interface ReceivedBurst {
-  bytes: Uint8Array;
-  /** Into `offsetsHz`. */
-  offsetIndex: number;
-  /** Where the burst's ramp begins, in input samples since the last reset. */
-  startSample: number;
-  sampleCount: number;
-  /** Es/N0: the burst's power over that of the noise in 125 kHz. It levels off near 26 dB. */
-  snrDb: number;
-  levelDbfs: number;
-  /** From the channel's centre. */
-  carrierOffsetHz: number;
-}
+export type { ReceivedBurst };
 
 /** How many bursts passed each stage. A reset does not clear them. */
 export interface DemodulatorCounters {
@@ -69,12 +60,16 @@ export class Demodulator {
   }
 
   /** Takes interleaved I and Q. A burst comes out within 2.5 ms of samples after its end. */
-  push(samples: Int8Array | Float32Array): ReceivedBurst[] {
-    const asInt8 = samples instanceof Int8Array;
-    if (!(asInt8 || samples instanceof Float32Array) || samples.length % 2 !== 0) {
+  push(samples: Samples): ReceivedBurst[] {
+    if (
+      ![Int8Array, Int16Array, Float32Array].some((type) => samples instanceof type) ||
+      samples.length % 2 !== 0
+    ) {
       throw new TypeError("Samples must be whole pairs of I and Q in an Int8Array or a Float32Array.");
     }
-    return this.take(this.library.push(this.openHandle(), samples, samples.length / 2, asInt8));
+    return this.take(
+      this.library.push(this.openHandle(), samples, samples.length / 2, sampleFormatOf(samples)),
+    );
   }
 
   /** Decodes what is left at the end of a stream, or before a gap. The count of samples goes on. */
@@ -119,7 +114,7 @@ export class Demodulator {
       const report = {};
       this.library.take(this.openHandle(), report, this.taken);
       const { byteCount, ...measured } = report as BurstReport;
-      return { bytes: this.taken.slice(0, byteCount), ...measured };
+      return { mode: "gmsk", bytes: this.taken.slice(0, byteCount), ...measured };
     });
   }
 }

@@ -1,5 +1,6 @@
 import { SassError } from "../../runtime/errors.js";
-import { modemLibrary, outOfMemory, type Samples } from "./binding.js";
+import { modemLibrary, outOfMemory } from "./binding.js";
+import { sampleFormatOf, type Samples } from "../../runtime/samples.js";
 import { burstSymbols, MAX_BURST_BYTES, SYMBOL_RATE_HZ } from "./burst-format.js";
 import { checkOffset, checkSampleRate } from "../rate-checks.js";
 
@@ -21,7 +22,7 @@ export function modulateInt8(bytes: Uint8Array, options: ModulatorOptions, reuse
   );
 }
 
-function render<T extends Samples>(
+export function render<T extends Samples>(
   bytes: Uint8Array,
   { sampleRateHz, offsetHz }: ModulatorOptions,
   allocate: (length: number) => T,
@@ -33,8 +34,8 @@ function render<T extends Samples>(
   }
   const sampleCount = Math.ceil((burstSymbols(bytes.length) * sampleRateHz) / SYMBOL_RATE_HZ);
   const samples = allocate(2 * sampleCount);
-  const asInt8 = samples instanceof Int8Array;
-  if (!modemLibrary().modulate(bytes, bytes.length, sampleRateHz, offsetHz, samples, sampleCount, asInt8)) {
+  const format = sampleFormatOf(samples);
+  if (!modemLibrary().modulate(bytes, bytes.length, sampleRateHz, offsetHz, samples, sampleCount, format)) {
     throw outOfMemory();
   }
   return samples;

@@ -1,0 +1,25 @@
+import type { Waveform } from "../waveform.js";
+import { ACQUISITION_MS, burstCapacityBytes, burstDurationMs, SYMBOL_RATE_HZ } from "./burst-format.js";
+import { Demodulator } from "./demodulator.js";
+import { render } from "./modulator.js";
+
+/** Es/N0 at which 10 % of full bursts are lost. */
+const THRESHOLD_DB = -2;
+
+/** The same burst in a channel of any width. */
+export const gmsk: Waveform = {
+  nativeLibrary: "waveforms/gmsk",
+  modes: [
+    {
+      name: "gmsk",
+      snrDb: (widthHz) => THRESHOLD_DB - 10 * Math.log10(widthHz / SYMBOL_RATE_HZ),
+      occupiedHz: () => 150e3,
+      durationMs: burstDurationMs,
+      capacityBytes: burstCapacityBytes,
+      modulate: render,
+    },
+  ],
+  acquisitionMs: () => ACQUISITION_MS,
+  pullInHz: () => 50e3,
+  createDemodulator: (options) => new Demodulator(options),
+};
