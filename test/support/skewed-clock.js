@@ -1,14 +1,1 @@
-/** The clock of another host: `offsetMs` ahead of `base` at its time 0, and `ppm` fast. */
-export function skewedClock(base, { offsetMs = 0, ppm = 0 }) {
-  const rate = 1 + ppm / 1e6;
-  const nowMs = () => base.nowMs() * rate + offsetMs;
-  return {
-    nowMs,
-    async sleepUntil(timeMs, signal) {
-      // Rounding can leave it a hair short, and then it sleeps a little more.
-      for (let extraMs = 0; nowMs() < timeMs && !signal?.aborted; extraMs += 1e-6) {
-        await base.sleepUntil((timeMs - offsetMs) / rate + extraMs, signal);
-      }
-    },
-  };
-}
+export { skewedClock } from "../../bench/support/link-clock.js";
