@@ -1,4 +1,4 @@
-// Gets a fresh clone ready. With --tests it also gets the Debian packages that some tests need,
+// Gets a fresh clone ready. With --build it also compiles, and says so. With --tests it gets the Debian packages that some tests need,
 // and with --ci those of the C checks. It never asks for sudo.
 import { spawnSync } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
@@ -33,8 +33,9 @@ function installNodePackages() {
   const marker = "node_modules/.package-lock.json";
   const current =
     existsSync(marker) && statSync(marker).mtimeMs + 5000 >= statSync("package-lock.json").mtimeMs;
-  // The C and the TypeScript are both built on first use.
-  return current || run("npm", ["ci", "--include=dev", "--ignore-scripts"]);
+  if (current) return true;
+  console.error("Installing the npm packages. This takes a little while, once.");
+  return run("npm", ["ci", "--include=dev", "--ignore-scripts"]);
 }
 
 const forCi = process.argv.includes("--ci");
@@ -43,3 +44,7 @@ if (forCi || process.argv.includes("--tests")) {
   if (!installed && forCi) process.exit(1);
 }
 if (!installNodePackages()) process.exit(1);
+if (process.argv.includes("--build")) {
+  if (!run(process.execPath, ["scripts/transpile.js", "--verbose"])) process.exit(1);
+  run(process.execPath, ["scripts/build-native.js"]);
+}

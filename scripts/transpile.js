@@ -15,6 +15,7 @@ const stale = readdirSync(join(root, "src"), { recursive: true })
   .filter(({ source, output }) => modifiedMs(source) >= modifiedMs(output));
 
 if (stale.length > 0) {
+  if (process.argv.includes("--verbose")) console.error(`Compiling ${stale.length} TypeScript files.`);
   const { default: ts } = await import("typescript");
   const compilerOptions = { target: "ES2023", module: "ES2022", verbatimModuleSyntax: true };
   for (const { source, output } of stale) {

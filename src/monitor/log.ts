@@ -6,8 +6,6 @@ import { LineSink } from "../io/line-sink.js";
 import { jsonLine, priorityOf, textLine } from "./log-format.js";
 import { WarningLimiter } from "./log-limiter.js";
 
-export { logStationEvent } from "./log-events.js";
-
 export interface LogOptions {
   readonly level: "debug" | "info" | "warn" | "error" | "silent";
   /** `auto` is text on a terminal and JSON elsewhere. */

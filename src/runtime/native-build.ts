@@ -41,7 +41,7 @@ export function includedFolders(path: string): string[] {
 }
 
 /** The path of a library built from the present sources, which is compiled first if need be. */
-export function buildNative(library: string): string {
+export function buildNative(library: string, onCompile?: () => void): string {
   const sources = nativeSources(library);
   const hash = createHash("sha256").update([process.platform, process.arch, ...C_FLAGS].join(" "));
   for (const source of sources) hash.update(readFileSync(source));
@@ -60,6 +60,7 @@ export function buildNative(library: string): string {
       `Cannot write to ${folders.join(" or ")}. Set XDG_CACHE_HOME to a writable folder.`,
     );
   }
+  onCompile?.();
   compile(sources, join(folder, name));
   return join(folder, name);
 }
