@@ -1,14 +1,7 @@
 import type { SlotEvent, StationEvent } from "../station/events.js";
-import type { Log } from "./log.js";
 import { counted, duration } from "../runtime/wording.js";
 
 type Level = "debug" | "info" | "warn" | "error";
-
-/** Logs the event with all its fields, at its level, and with a sentence for people. */
-export function logStationEvent(log: Log, event: StationEvent): void {
-  const { level, sentence } = describeEvent(event);
-  log[level](event, sentence);
-}
 
 export function describeEvent(event: StationEvent): { level: Level; sentence: string } {
   const at = (level: Level, sentence: string): { level: Level; sentence: string } => ({ level, sentence });

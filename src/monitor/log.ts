@@ -3,6 +3,8 @@ import { pino } from "pino";
 import { type Clock, systemClock } from "../runtime/clock.js";
 import { isJournal, withPriority } from "../io/journal.js";
 import { LineSink } from "../io/line-sink.js";
+import type { StationEvent } from "../station/events.js";
+import { describeEvent } from "./log-events.js";
 import { jsonLine, priorityOf, textLine } from "./log-format.js";
 import { WarningLimiter } from "./log-limiter.js";
 
@@ -53,4 +55,10 @@ export function createLog({ level, format = "auto", fd = 2, clock = systemClock 
     },
     flush: (timeoutMs) => sink.flush(timeoutMs),
   };
+}
+
+/** Logs the event with all its fields, at its level, and with a sentence for people. */
+export function logStationEvent(log: Log, event: StationEvent): void {
+  const { level, sentence } = describeEvent(event);
+  log[level](event, sentence);
 }

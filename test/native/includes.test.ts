@@ -15,5 +15,8 @@ test("no two modules of the C include each other, however indirectly", () => {
       ),
     );
   expect(edges.length).toBeGreaterThan(100);
-  expect(spawnSync("tsort", { input: edges.join("\n"), encoding: "utf8" })).toMatchObject({ stderr: "", status: 0 });
+  expect(spawnSync("tsort", { input: edges.join("\n"), encoding: "utf8" })).toMatchObject({
+    stderr: "",
+    status: 0,
+  });
 });
