@@ -1,12 +1,11 @@
 import { SassError } from "../runtime/errors.js";
 import { formatHz } from "../runtime/units.js";
 import { DriverError } from "./driver-error.js";
+import type { RadioRequest } from "./plugin.js";
 import type { RadioProfile } from "./profile.js";
 import type { Radio, SampleBlock, Transmission, TransmitResult } from "./radio.js";
 
-export interface DriverOptions {
-  readonly onWarning: (message: string) => void;
-}
+export type DriverOptions = Pick<RadioRequest, "onWarning">;
 
 /** One spell of a device, from its opening to its release. `HardwareRadio` keeps the calls in order. */
 export interface Connection extends Pick<Radio, "open" | "listen" | "read" | "stopListening"> {
@@ -19,7 +18,6 @@ export interface Connection extends Pick<Radio, "open" | "listen" | "read" | "st
 
 /** What all drivers share: the order of calls, their arguments' ranges, and closing in any state. */
 export class HardwareRadio implements Radio {
-  private readonly connect: () => Connection;
   private connection: Connection | undefined;
   private inProgress: Promise<unknown> | undefined;
   private closing: Promise<void> = Promise.resolve();
@@ -29,17 +27,17 @@ export class HardwareRadio implements Radio {
 
   constructor(
     readonly profile: RadioProfile,
-    connect: () => Connection,
-  ) {
-    this.connect = connect;
-  }
+    private readonly connect: () => Connection | Promise<Connection>,
+  ) {}
 
   async open(): Promise<void> {
     const closed = this.close();
     const closeCount = this.closeCount;
     await closed;
     if (closeCount !== this.closeCount) throw closedError();
-    this.connection = this.connect();
+    const connection = await this.connect();
+    if (closeCount !== this.closeCount) return connection.release().then(() => Promise.reject(closedError()));
+    this.connection = connection;
     this.failure = undefined;
     try {
       await this.use((connection) => connection.open());

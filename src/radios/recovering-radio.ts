@@ -39,8 +39,6 @@ function hasKind(error: unknown, ...kinds: SassError["kind"][]): error is SassEr
  */
 export class RecoveringRadio implements Radio {
   readonly profile: RadioProfile;
-  private readonly create: () => Radio;
-  private readonly options: RecoveryOptions;
   private radio: Radio;
   private isUsable = false;
   private outage: Outage | undefined;
@@ -52,9 +50,10 @@ export class RecoveringRadio implements Radio {
   private listeningHz: number | undefined;
   private missedListen = false;
 
-  constructor(create: () => Radio, options: RecoveryOptions) {
-    this.create = create;
-    this.options = options;
+  constructor(
+    private readonly create: () => Radio,
+    private readonly options: RecoveryOptions,
+  ) {
     this.radio = create();
     this.profile = this.radio.profile;
   }

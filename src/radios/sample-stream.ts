@@ -47,8 +47,6 @@ export interface StreamOptions extends ArrivalLimits {
 export class SampleStream {
   /** For the C code that fills it. */
   readonly ring: Pointer;
-  private readonly options: StreamOptions;
-  private readonly calls: ForeignCalls;
   private readonly timeline: SampleTimeline;
   private readonly ringSamples: number;
   private readonly arrivals = new Float64Array(2 * RING_ARRIVALS);
@@ -62,9 +60,10 @@ export class SampleStream {
   private silentMs = 0;
   private silenceCountedUntilMs = 0;
 
-  constructor(calls: ForeignCalls, options: StreamOptions) {
-    this.calls = calls;
-    this.options = options;
+  constructor(
+    private readonly calls: ForeignCalls,
+    private readonly options: StreamOptions,
+  ) {
     this.timeline = new SampleTimeline(options.sampleRateHz, options);
     this.ringSamples = Math.min(this.samplesIn(RING_MS), MAX_RING_SAMPLES);
     const ring = native().create(2 * this.ringSamples);

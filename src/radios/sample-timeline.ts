@@ -27,16 +27,17 @@ interface LateRun {
  */
 export class SampleTimeline {
   private readonly samplesPerMs: number;
-  private readonly limits: ArrivalLimits;
   /** When sample 0 was taken; infinite until something has arrived. */
   private originMs = Infinity;
   private lastEndSample = 0;
   private lastArrivalMs = 0;
   private lateRun: LateRun | undefined;
 
-  constructor(sampleRateHz: number, limits: ArrivalLimits) {
+  constructor(
+    sampleRateHz: number,
+    private readonly limits: ArrivalLimits,
+  ) {
     this.samplesPerMs = sampleRateHz / 1e3;
-    this.limits = limits;
   }
 
   /** The latest arrival was late, which is a backlog or a loss; it is too soon to say which. */

@@ -1,15 +1,15 @@
-import { createHardwareRadio, type HardwareAddress } from "../../radios/open-radio.js";
-import { DEFAULT_SAMPLE_RATE_HZ, SAMPLE_RATES_HZ } from "../../radios/profile.js";
+import { assumedProfile, findRadio, pluginOf, PLUGINS } from "../../radios/choice.js";
+import { warning } from "../../radios/findings.js";
+import type { FoundRadio, RadioAddress } from "../../radios/plugin.js";
+import { isWithin, radiates } from "../../radios/profile.js";
 import type { Radio } from "../../radios/radio.js";
-import type { RadioAddress } from "../../radios/settings.js";
 import { EXIT_STATUS, SassError } from "../../runtime/errors.js";
 import { hardExit } from "../../runtime/hard-exit.js";
 import type { Flags } from "../../options/flags.js";
 import { parseDurationMs } from "../../options/quantities.js";
 import { loadSettings, type Settings } from "../../daemon/settings.js";
-import { findRadios, type FoundRadio } from "./device-checks.js";
 import { measureRadio } from "./radio-checks.js";
-import { Report, warning } from "./report.js";
+import { Report } from "./report.js";
 import { checkSystem } from "./system-checks.js";
 import { checkTransmitter } from "./transmit-check.js";
 
@@ -24,7 +24,8 @@ export async function runDoctor(flags: Flags): Promise<void> {
   }
   // Only the flag counts: a base station's file says "transmit" too, and examining it must send nothing.
   const mayTransmit = flags.transmit === true;
-  if (mayTransmit && !(settings.address.kind === "hackrf" && settings.channelsAreExplicit)) {
+  const profile = assumedProfile(settings.address);
+  if (mayTransmit && !(profile.canTransmit && radiates(profile) && settings.channelsAreExplicit)) {
     throw new SassError("usage", "--transmit needs --radio hackrf, and the --channels that you may use.");
   }
   // By default a signal would end the process without its exit handlers, which stop a burst.
@@ -33,16 +34,18 @@ export async function runDoctor(flags: Flags): Promise<void> {
 
   const report = new Report();
   const found = (await checkSystem(report)) ? await findAll(report, settings.address) : [];
-  for (const [index, { subject, address }] of found.entries()) {
+  for (const [index, each] of found.entries()) {
     if (report.isHung) break;
-    const radio = radioFor({ subject, address }, settings, report);
-    const isWorking = await measureRadio({ report, settings, listenMs }, subject, radio);
-    // Of several, only the one that a base station would take.
-    if (!isWorking || !mayTransmit || index > 0) continue;
+    let check = "device";
     try {
-      report.add(subject, "transmit", await checkTransmitter(radio, settings));
+      const radio = await radioFor(each, settings, report);
+      const isWorking = await measureRadio({ report, settings, listenMs }, each, radio);
+      check = "transmit";
+      // Of several, only the one that a base station would take.
+      if (!isWorking || !mayTransmit || index > 0) continue;
+      report.add(each.subject, check, await checkTransmitter(radio, settings));
     } catch (error) {
-      report.addFailure(subject, "transmit", error);
+      report.addFailure(each.subject, check, error);
     }
   }
 
@@ -53,37 +56,30 @@ export async function runDoctor(flags: Flags): Promise<void> {
 }
 
 /** The mock is the default of `--radio` and has nothing to examine, so it stands for every radio attached. */
-async function findAll(report: Report, address: RadioAddress): Promise<FoundRadio[]> {
-  switch (address.kind) {
-    case "hackrf":
-      return findRadios(report, "hackrf", { isAskedFor: true, wanted: address.serial });
-    case "rtlsdr":
-      return findRadios(report, "rtlsdr", { isAskedFor: true, wanted: address.indexOrSerial });
-    case "rtl_tcp":
-      return [{ subject: `rtl_tcp:${address.host}:${address.port}`, address }];
-    case "mock":
-      return [
-        ...(await findRadios(report, "hackrf", { isAskedFor: false })),
-        ...(await findRadios(report, "rtlsdr", { isAskedFor: false })),
-      ];
+async function findAll(report: Report, address: RadioAddress): Promise<FoundRadio<RadioAddress>[]> {
+  const wanted = radiates(assumedProfile(address)) ? address : undefined;
+  const found: FoundRadio<RadioAddress>[] = [];
+  for (const plugin of wanted ? [pluginOf(wanted)] : PLUGINS.filter((each) => each.isProbedUnasked)) {
+    const devices = (await plugin.probe?.(report, wanted)) ?? [{ subject: plugin.name, device: wanted }];
+    found.push(
+      ...devices.map((each) => ({ ...each, device: { ...(each.device as object), kind: plugin.name } })),
+    );
   }
+  return found;
 }
 
-function radioFor({ subject, address }: FoundRadio, settings: Settings, report: Report): Radio {
-  const sampleRateHz = sampleRateFor(address, settings);
-  if (sampleRateHz !== (settings.radio.sampleRateHz ?? sampleRateHz)) {
-    const message = `It cannot run at the sample rate given, and is measured at ${sampleRateHz / 1e6} Msps.`;
-    report.add(subject, "device", warning(message, "Leave out --sample-rate for this radio."));
-  }
+async function radioFor(
+  { subject, device }: FoundRadio<RadioAddress>,
+  settings: Settings,
+  report: Report,
+): Promise<Radio> {
   // Each of the drivers' warnings has a finding of its own here.
-  return createHardwareRadio(address, { ...settings.radio, sampleRateHz }, { onWarning: () => {} });
-}
-
-function sampleRateFor(address: HardwareAddress, settings: Settings): number {
-  const model = address.kind === "hackrf" ? "hackrf" : "rtlsdr";
-  const rateHz = settings.radio.sampleRateHz ?? 0;
-  const isValid = SAMPLE_RATES_HZ[model].some(
-    ([lowestHz, highestHz]) => rateHz >= lowestHz && rateHz <= highestHz,
-  );
-  return isValid ? rateHz : DEFAULT_SAMPLE_RATE_HZ[model];
+  const options = { ...settings.radio, onWarning: (): void => {} };
+  const asGiven = await findRadio(device, options, { role: "rx" });
+  const { sampleRateHz, sampleRatesHz } = asGiven.profile;
+  if (sampleRatesHz === undefined || isWithin(sampleRateHz, sampleRatesHz)) return asGiven;
+  const radio = await findRadio(device, { ...options, sampleRateHz: undefined }, { role: "rx" });
+  const message = `It cannot run at the sample rate given, and is measured at ${radio.profile.sampleRateHz / 1e6} Msps.`;
+  report.add(subject, "device", warning(message, "Leave out --sample-rate for this radio."));
+  return radio;
 }

@@ -1,11 +1,12 @@
+import { ok, problem, type Verdict, warning } from "../../radios/findings.js";
+import type { FoundRadio } from "../../radios/plugin.js";
 import type { Radio } from "../../radios/radio.js";
-import { PLL_FIX } from "../../radios/rtlsdr/devices.js";
 import { systemClock } from "../../runtime/clock.js";
 import { formatHz } from "../../runtime/units.js";
 import { spanOf, tuningsHz } from "../../station/tuning.js";
 import type { Settings } from "../../daemon/settings.js";
 import { type HopFigures, measureHops, measureStream, type StreamFigures } from "./measurements.js";
-import { ok, problem, type Report, rounded, type SlotProposal, type Verdict, warning } from "./report.js";
+import { type Report, rounded, type SlotProposal } from "./report.js";
 import { proposeSlots } from "./slot-proposals.js";
 
 const TOLERABLE_CLIPPED_SHARE = 0.01;
@@ -22,31 +23,26 @@ export interface Examination {
 /** Opens a radio, measures it on the plan's channels and closes it. False if it could not be measured. */
 export async function measureRadio(
   examination: Examination,
-  subject: string,
+  found: FoundRadio,
   radio: Radio,
 ): Promise<boolean> {
   try {
-    try {
-      await radio.open();
-      return await measure(examination, subject, radio);
-    } finally {
-      await radio.close();
-    }
-  } catch (error) {
-    examination.report.addFailure(subject, "device", error);
-    return false;
+    await radio.open();
+    return await measure(examination, found, radio);
+  } finally {
+    await radio.close();
   }
 }
 
 async function measure(
   { report, settings, listenMs }: Examination,
-  subject: string,
+  { subject, pllFix, gainFlags = "--gain" }: FoundRadio,
   radio: Radio,
 ): Promise<boolean> {
   const { profile } = radio;
   const hopsHz = tuningsHz(settings.plan, profile, "retune");
   const hops = profile.canHop ? await measureHops(radio, systemClock, hopsHz) : undefined;
-  if (hops !== undefined && profile.kind === "rtlsdr") report.add(subject, "pll", pllVerdict(hops));
+  if (hops !== undefined && pllFix !== undefined) report.add(subject, "pll", pllVerdict(hops, pllFix));
   if (hops?.retuneMs !== undefined) report.add(subject, "retune", retuneVerdict(hops.retuneMs, hops));
 
   const centreHz = hops ? hopsHz.find((hz) => !hops.deafHz.includes(hz)) : spanOf(settings.plan).centreHz;
@@ -60,11 +56,7 @@ async function measure(
     return false;
   }
   report.add(subject, "sample-loss", lossVerdict(stream, profile.sampleRateHz, listenMs));
-  report.add(
-    subject,
-    "level",
-    levelVerdict(stream, profile.kind === "hackrf" ? "--lna-gain or --vga-gain" : "--gain"),
-  );
+  report.add(subject, "level", levelVerdict(stream, gainFlags));
 
   const slots = proposeSlots(profile, hops ?? {});
   for (const slot of slots) report.add(subject, "slot", slotVerdict(slot, settings));
@@ -80,9 +72,9 @@ async function measure(
   return true;
 }
 
-function pllVerdict({ deafHz, hopCount }: HopFigures): Verdict {
+function pllVerdict({ deafHz, hopCount }: HopFigures, fix: string): Verdict {
   if (deafHz.length === 0) return ok(`The tuner's PLL locked in all ${hopCount} hops over the plan.`);
-  return problem(`The tuner's PLL did not lock at ${deafHz.map(formatHz).join(", ")}.`, PLL_FIX);
+  return problem(`The tuner's PLL did not lock at ${deafHz.map(formatHz).join(", ")}.`, fix);
 }
 
 function retuneVerdict(retuneMs: number, { hopCount, turnaroundMs }: HopFigures): Verdict {

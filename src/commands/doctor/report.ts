@@ -1,34 +1,7 @@
-import { DriverError } from "../../radios/driver-error.js";
-import { SassError } from "../../runtime/errors.js";
+import { type Finding, Findings } from "../../radios/findings.js";
 import { printable } from "../../runtime/printable.js";
 import type { Role } from "../../station/feasibility.js";
 import type { TuningMode } from "../../station/tuning.js";
-
-/** A `problem` keeps a radio that is there, or was asked for, from working. Only `ok` has no fix. */
-export type Verdict =
-  | { readonly level: "ok"; readonly message: string }
-  | { readonly level: "warning" | "problem"; readonly message: string; readonly fix: string };
-
-export type Check =
-  | "platform"
-  | "compiler"
-  | "timers"
-  | "library"
-  | "device"
-  | "usb-speed"
-  | "permission"
-  | "kernel-driver"
-  | "firmware"
-  | "tuner"
-  | "pll"
-  | "retune"
-  | "sample-loss"
-  | "level"
-  | "slot"
-  | "transmit";
-
-/** The subject is `system`, a kind of radio, or one radio as `--radio` names it. */
-export type Finding = Verdict & { readonly subject: string; readonly check: Check };
 
 export interface SlotProposal {
   readonly role: Role;
@@ -50,42 +23,12 @@ export interface RadioFigures {
   readonly slots: readonly SlotProposal[];
 }
 
-export function ok(message: string): Verdict {
-  return { level: "ok", message };
-}
-
-export function warning(message: string, fix: string): Verdict {
-  return { level: "warning", message, fix };
-}
-
-export function problem(message: string, fix: string): Verdict {
-  return { level: "problem", message, fix };
-}
-
 /** What the doctor has found so far. */
-export class Report {
-  readonly findings: Finding[] = [];
+export class Report extends Findings {
   readonly radios: RadioFigures[] = [];
-  /** A library call never returned, so the process cannot end in the usual way. */
-  isHung = false;
 
   get isHealthy(): boolean {
     return this.findings.every(({ level }) => level !== "problem");
-  }
-
-  add(subject: string, check: Check, verdict: Verdict): void {
-    this.findings.push({ subject, check, ...verdict });
-  }
-
-  /** Turns a failure into a finding. Anything but a `SassError` is a bug, and is thrown on. */
-  addFailure(subject: string, check: Check, error: unknown, level: "warning" | "problem" = "problem"): void {
-    if (!(error instanceof SassError)) throw error;
-    this.isHung ||= error.kind === "hung";
-    const [message, fix] =
-      error instanceof DriverError
-        ? [error.problem, error.fix]
-        : [`The ${check} check could not be done.`, error.message];
-    this.add(subject, check, { level: error.kind === "hung" ? "problem" : level, message, fix });
   }
 
   toJSON(): object {

@@ -1,7 +1,8 @@
 import { availableParallelism } from "node:os";
+import { ok, warning } from "../../radios/findings.js";
 import { systemClock } from "../../runtime/clock.js";
 import { buildNative } from "../../runtime/native-build.js";
-import { ok, type Report, rounded, warning } from "./report.js";
+import { type Report, rounded } from "./report.js";
 
 const TIMER_COUNT = 40;
 const TIMER_INTERVAL_MS = 5;

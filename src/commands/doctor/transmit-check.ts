@@ -1,8 +1,9 @@
+import { ok, problem, type Verdict, warning } from "../../radios/findings.js";
 import type { Radio } from "../../radios/radio.js";
 import { BaseStation } from "../../station/base/base-station.js";
 import type { SlotEvent, SlotOutcome } from "../../station/events.js";
 import type { Settings } from "../../daemon/settings.js";
-import { ok, problem, rounded, type Verdict, warning } from "./report.js";
+import { rounded } from "./report.js";
 
 const DEFAULT_SLOTS = 16;
 

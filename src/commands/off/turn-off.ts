@@ -1,16 +1,17 @@
 import type { Settings } from "../../daemon/settings.js";
-import { createRadio } from "../../radios/create-radio.js";
-import { deploymentOf } from "../../daemon/deployment.js";
+import { assumedProfile, createRadio, pluginOf, requestOf } from "../../radios/choice.js";
+import { radiates } from "../../radios/profile.js";
 
-/** A HackRF whose process was killed in mid-burst leaks a carrier until it is next opened. */
-export async function turnOffTransmitter(settings: Settings): Promise<string> {
-  if (settings.address.kind !== "hackrf") return "This radio has no transmitter to turn off.";
-  const { sampleRateHz } = deploymentOf("bs", settings).profile;
-  const radio = createRadio(settings.address, { ...settings.radio, sampleRateHz });
-  try {
-    await radio.open();
-  } finally {
-    await radio.close();
+/** A radio whose process was killed in mid-burst leaks a carrier until it is next opened. */
+export async function turnOffTransmitter({ address, radio: settings }: Settings): Promise<string> {
+  const profile = assumedProfile(address);
+  if (!profile.canTransmit || !radiates(profile)) return "This radio has no transmitter to turn off.";
+  const options = { ...settings, onWarning: (): void => {} };
+  const plugin = pluginOf(address);
+  if (plugin.turnOff) await plugin.turnOff(requestOf(address, options, { role: "bs" }));
+  else {
+    const radio = createRadio(address, options, { role: "bs" });
+    await radio.open().finally(() => radio.close());
   }
   return "The transmitter is off.";
 }

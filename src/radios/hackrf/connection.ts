@@ -4,7 +4,7 @@ import { DriverError } from "../driver-error.js";
 import { type Foreign, ForeignCalls, type Pointer } from "../foreign-calls.js";
 import { closedError, type Connection, type DriverOptions } from "../hardware-radio.js";
 import { captureChatter } from "../library-chatter.js";
-import { HACKRF_TRANSFER_BYTES, hackrfFilterHz } from "../profile.js";
+import { HACKRF_TRANSFER_BYTES, hackrfFilterHz } from "../models.js";
 import type { SampleBlock, Transmission, TransmitResult } from "../radio.js";
 import { SampleStream } from "../sample-stream.js";
 import { USB_ARRIVAL_LIMITS } from "../sample-timeline.js";
@@ -37,9 +37,6 @@ function silenceTransmitters(): boolean {
 export class HackrfConnection implements Connection {
   private readonly library = libhackrf();
   private readonly calls = new ForeignCalls();
-  private readonly serial: string | undefined;
-  private readonly settings: RadioSettings;
-  private readonly options: DriverOptions;
   private readonly stream: SampleStream;
   private readonly planner: TransferPlanner;
   private readonly report = {} as PortReport;
@@ -52,10 +49,11 @@ export class HackrfConnection implements Connection {
   private receivingSinceMs = 0;
   private lastListenMs = Infinity;
 
-  constructor(serial: string | undefined, settings: RadioSettings, options: DriverOptions) {
-    this.serial = serial;
-    this.settings = settings;
-    this.options = options;
+  constructor(
+    private readonly serial: string | undefined,
+    private readonly settings: RadioSettings,
+    private readonly options: DriverOptions,
+  ) {
     this.planner = new TransferPlanner(settings.sampleRateHz);
     const transferMs = this.durationMs(HACKRF_TRANSFER_BYTES);
     this.stream = new SampleStream(this.calls, {

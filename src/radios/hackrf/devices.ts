@@ -7,6 +7,8 @@ import { libhackrf, listedSerials, OLDEST_HACKRF_RELEASE } from "./libhackrf.js"
 /** Older firmware repeats its last buffer when samples run out, and has no counters to tell. */
 const OLDEST_FIRMWARE_API = 0x0106;
 
+export type HackrfAddress = { readonly serial?: string };
+
 export interface OpenedHackrf {
   readonly device: Pointer;
   readonly serial: string;

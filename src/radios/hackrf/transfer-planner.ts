@@ -1,4 +1,4 @@
-import { HACKRF_TRANSFER_BYTES } from "../profile.js";
+import { HACKRF_TRANSFER_BYTES } from "../models.js";
 
 export const TRANSFER_COUNT = 4;
 

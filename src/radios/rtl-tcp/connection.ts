@@ -1,4 +1,5 @@
 import { connect, type Socket } from "node:net";
+import type { NetworkAddress } from "../../options/addresses.js";
 import { systemClock } from "../../runtime/clock.js";
 import { printable } from "../../runtime/printable.js";
 import { DriverError } from "../driver-error.js";
@@ -21,14 +22,7 @@ const SETTLE_MS = 800;
 const STALL_MS = 2500;
 const READ_BUFFER_BYTES = 262_144;
 
-interface Server {
-  readonly host: string;
-  readonly port: number;
-}
-
 export class RtlTcpConnection implements Connection {
-  private readonly server: Server;
-  private readonly settings: RadioSettings;
   private readonly stream: SampleStream;
   private socket: Socket | undefined;
   private greeting = Buffer.alloc(0);
@@ -40,9 +34,10 @@ export class RtlTcpConnection implements Connection {
   /** Absent while not listening. */
   private gapsAtStart: number | undefined;
 
-  constructor(server: Server, settings: RadioSettings) {
-    this.server = server;
-    this.settings = settings;
+  constructor(
+    private readonly server: NetworkAddress,
+    private readonly settings: RadioSettings,
+  ) {
     this.stream = new SampleStream(new ForeignCalls(), {
       sampleRateHz: settings.sampleRateHz,
       // The server drops whole blocks, of 41 ms or more, and TCP may hold samples back for any time.

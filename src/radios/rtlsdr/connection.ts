@@ -4,7 +4,7 @@ import { formatHz } from "../../runtime/units.js";
 import { type Foreign, ForeignCalls, type Pointer } from "../foreign-calls.js";
 import { closedError, type Connection, type DriverOptions } from "../hardware-radio.js";
 import { captureChatter, takeChatter } from "../library-chatter.js";
-import { RTLSDR_TRANSFER_BYTES } from "../profile.js";
+import { RTLSDR_TRANSFER_BYTES } from "../models.js";
 import type { SampleBlock } from "../radio.js";
 import { SampleStream } from "../sample-stream.js";
 import { USB_ARRIVAL_LIMITS } from "../sample-timeline.js";
@@ -46,9 +46,6 @@ const TRANSFER_FAILED = /failed( with |=)-?\d/;
 export class RtlsdrConnection implements Connection {
   private readonly library = librtlsdr();
   private readonly calls = new ForeignCalls();
-  private readonly wanted: string | undefined;
-  private readonly settings: RadioSettings;
-  private readonly options: DriverOptions;
   private readonly stream: SampleStream;
   private readonly transferMs: number;
   private readonly unlockedHz = new Set<number>();
@@ -59,10 +56,11 @@ export class RtlsdrConnection implements Connection {
   /** Absent while not listening. */
   private gapsAtStart: number | undefined;
 
-  constructor(indexOrSerial: string | undefined, settings: RadioSettings, options: DriverOptions) {
-    this.wanted = indexOrSerial;
-    this.settings = settings;
-    this.options = options;
+  constructor(
+    private readonly wanted: string | undefined,
+    private readonly settings: RadioSettings,
+    private readonly options: DriverOptions,
+  ) {
     this.transferMs = (RTLSDR_TRANSFER_BYTES / 2 / settings.sampleRateHz) * 1e3;
     this.stream = new SampleStream(this.calls, {
       ...USB_ARRIVAL_LIMITS,

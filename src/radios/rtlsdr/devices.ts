@@ -17,6 +17,8 @@ export const DVB_DRIVER_FIX =
   `echo 'blacklist ${DVB_DRIVER}' | sudo tee /etc/modprobe.d/blacklist-rtlsdr.conf; ` +
   `sudo modprobe -r ${DVB_DRIVER}`;
 
+export type DongleAddress = { readonly indexOrSerial?: string };
+
 export interface Dongle {
   readonly index: number;
   /** Absent if the dongle could not be asked, as when this user may not open it. */

@@ -2,13 +2,16 @@ import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { MockAir } from "../../../src/air/air.js";
-import { radioProfile } from "../../../src/radios/profile.js";
+import { radioProfile } from "../../../src/radios/models.js";
 import { DEFAULT_RADIO_SETTINGS } from "../../../src/radios/settings.js";
 import { VirtualClock } from "../../../src/runtime/virtual-clock.js";
 import { measureHops, measureStream } from "../../../src/commands/doctor/measurements.js";
-import { ok, Report } from "../../../src/commands/doctor/report.js";
+import { ok } from "../../../src/radios/findings.js";
+import { HACKRF_FAMILY } from "../../../src/radios/hackrf/probe.js";
+import { RTLSDR_FAMILY } from "../../../src/radios/rtlsdr/probe.js";
+import { Report } from "../../../src/commands/doctor/report.js";
 import { proposeSlots } from "../../../src/commands/doctor/slot-proposals.js";
-import { checkUsbBus } from "../../../src/commands/doctor/usb-checks.js";
+import { checkUsbBus } from "../../../src/radios/usb-probe.js";
 import { minimumSlotMs } from "../../../src/station/feasibility.js";
 import { scratchFolder } from "../../support/environment.js";
 
@@ -35,7 +38,11 @@ describe("the doctor's look at Linux's USB bus", () => {
       symlinkSync(join(root, "drivers", driver), join(root, "sys/bus/usb/devices/1-2/1-2:1.0/driver"));
     }
     const report = new Report();
-    return [checkUsbBus(report, model, root), ...report.findings.map(({ check, fix }) => `${check}: ${fix}`)];
+    const family = { hackrf: HACKRF_FAMILY, rtlsdr: RTLSDR_FAMILY }[model];
+    return [
+      checkUsbBus(report, family, root),
+      ...report.findings.map(({ check, fix }) => `${check}: ${fix}`),
+    ];
   }
 
   it.each([

@@ -1,0 +1,93 @@
+import { DriverError } from "./driver-error.js";
+import type { RadioRequest } from "./plugin.js";
+import type { RadioProfile, Range } from "./profile.js";
+import { DEFAULT_RADIO_SETTINGS, type RadioSettings } from "./settings.js";
+
+/** The two devices that several plug-ins drive or play. */
+export type DeviceModel = "hackrf" | "rtlsdr";
+
+export const SAMPLE_RATES_HZ: Readonly<Record<DeviceModel, readonly Range[]>> = {
+  hackrf: [[2e6, 20e6]],
+  rtlsdr: [
+    [225_001, 300_000],
+    [900_001, 3_200_000],
+  ],
+};
+
+export const DEFAULT_SAMPLE_RATE_HZ: Readonly<Record<DeviceModel, number>> = { hackrf: 8e6, rtlsdr: 2.4e6 };
+
+/** The defaults, under whatever is given. */
+export function settingsFor(model: DeviceModel, given: Partial<RadioSettings> = {}): RadioSettings {
+  const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  return { ...DEFAULT_RADIO_SETTINGS, sampleRateHz: DEFAULT_SAMPLE_RATE_HZ[model], ...defined };
+}
+
+export const HACKRF_TRANSFER_BYTES = 262_144;
+export const RTLSDR_TRANSFER_BYTES = 16_384;
+
+const HACKRF_FILTERS_HZ = [1.75, 2.5, 3.5, 5, 5.5, 6, 7, 8, 9, 10, 12, 14, 15, 20].map((mhz) => mhz * 1e6);
+
+/** The widest baseband filter that still keeps aliases out of the band we use. */
+export function hackrfFilterHz(sampleRateHz: number): number {
+  return HACKRF_FILTERS_HZ.findLast((filterHz) => filterHz <= 0.9 * sampleRateHz) ?? 1.75e6;
+}
+
+/** The rate given, or else the lowest of the model's usual rates that passes what is needed. */
+export function sampleRateFor(model: DeviceModel, { settings, bandwidthHz = 0 }: RadioRequest): number {
+  const ratesHz = [DEFAULT_SAMPLE_RATE_HZ[model], ...(model === "hackrf" ? [10e6, 16e6, 20e6] : [])];
+  const covers = (rateHz: number): boolean =>
+    radioProfile("", model, rateHz).usableBandwidthHz >= bandwidthHz;
+  return settings.sampleRateHz ?? ratesHz.find(covers) ?? ratesHz.at(-1)!;
+}
+
+export function radioProfile(kind: string, model: DeviceModel, sampleRateHz: number): RadioProfile {
+  const durationMs = (bytes: number): number => (bytes / 2 / sampleRateHz) * 1e3;
+  const common = { kind, sampleRateHz, sampleRatesHz: SAMPLE_RATES_HZ[model], canHop: kind !== "rtl_tcp" };
+  if (model === "hackrf") {
+    return {
+      ...common,
+      canTransmit: true,
+      frequencyRangeHz: [1e6, 6e9],
+      usableBandwidthHz: hackrfFilterHz(sampleRateHz),
+      retuneMs: 4,
+      latencyMs: durationMs(HACKRF_TRANSFER_BYTES),
+      turnaroundMs: 4,
+    };
+  }
+  return {
+    ...common,
+    canTransmit: false,
+    // Sold as 24 MHz, but at our rates librtlsdr mistunes an R820T below this and reports success.
+    frequencyRangeHz: [26.5e6, 1.76e9],
+    usableBandwidthHz: 0.85 * sampleRateHz,
+    // 23 control transfers of 2.3 ms, then one buffer and 5 ms to settle.
+    retuneMs: 53 + durationMs(RTLSDR_TRANSFER_BYTES) + 5,
+    latencyMs: durationMs(kind === "rtl_tcp" ? 262_144 : RTLSDR_TRANSFER_BYTES),
+    turnaroundMs: Infinity,
+  };
+}
+
+const SETTING_RANGES = {
+  ppm: [[-400, 400]],
+  gainDb: [[-10, 50]],
+  lnaGainDb: [[0, 40]],
+  vgaGainDb: [[0, 62]],
+  txGainDb: [[0, 47]],
+} as const;
+
+/** The libraries answer a bad value as they do a USB failure, which would be retried for ever. */
+export function checkedSettings({ settings }: RadioRequest, profile: RadioProfile): RadioSettings {
+  const checked = { ...settings, sampleRateHz: profile.sampleRateHz };
+  const allRanges = { sampleRateHz: profile.sampleRatesHz!, ...SETTING_RANGES };
+  for (const name of Object.keys(allRanges) as (keyof typeof allRanges)[]) {
+    if (allRanges[name].some(([lowest, highest]) => checked[name] >= lowest && checked[name] <= highest))
+      continue;
+    const allowed = allRanges[name].map((range) => range.join(" to ")).join(" or ");
+    throw new DriverError(
+      "usage",
+      `This radio cannot take a ${name} of ${checked[name]}.`,
+      `Use ${allowed}.`,
+    );
+  }
+  return checked;
+}

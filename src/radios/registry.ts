@@ -1,0 +1,3 @@
+export { hackrf } from "./hackrf/plugin.js";
+export { rtlTcp } from "./rtl-tcp/plugin.js";
+export { rtlsdr } from "./rtlsdr/plugin.js";
