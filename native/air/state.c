@@ -123,3 +123,23 @@ void sass_air_close(SassAir *air) {
 bool air_process_lives(const SassAir *air, int32_t pid) {
   return pid == air->pid || (pid > 0 && kill(pid, 0) == 0);
 }
+
+int sass_air_user_add(SassAir *air, const SassAirUser *user) {
+  for (int index = 0; index < SASS_AIR_MAX_USERS; index++) {
+    AirUserSlot *slot = &air->state->users[index];
+    int32_t owner = slot->pid;
+    if (air_process_lives(air, owner) || !atomic_compare_exchange_strong(&slot->pid, &owner, air->pid)) continue;
+    air_clear_tag(&slot->tag);
+    slot->user = *user;
+    slot->tag = atomic_fetch_add(&air->state->user_count, 1) + 1;
+    air->owns_user[index] = true;
+    return index;
+  }
+  return -1;
+}
+
+void sass_air_user_remove(SassAir *air, int index) {
+  if (index < 0 || index >= SASS_AIR_MAX_USERS || !atomic_exchange(&air->owns_user[index], false)) return;
+  air->state->users[index].tag = 0;
+  air->state->users[index].pid = 0;
+}

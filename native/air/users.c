@@ -8,26 +8,6 @@
 
 #define REPLAY_READ_SAMPLES 2048
 
-int sass_air_user_add(SassAir *air, const SassAirUser *user) {
-  for (int index = 0; index < SASS_AIR_MAX_USERS; index++) {
-    AirUserSlot *slot = &air->state->users[index];
-    int32_t owner = slot->pid;
-    if (air_process_lives(air, owner) || !atomic_compare_exchange_strong(&slot->pid, &owner, air->pid)) continue;
-    air_clear_tag(&slot->tag);
-    slot->user = *user;
-    slot->tag = atomic_fetch_add(&air->state->user_count, 1) + 1;
-    air->owns_user[index] = true;
-    return index;
-  }
-  return -1;
-}
-
-void sass_air_user_remove(SassAir *air, int index) {
-  if (index < 0 || index >= SASS_AIR_MAX_USERS || !atomic_exchange(&air->owns_user[index], false)) return;
-  air->state->users[index].tag = 0;
-  air->state->users[index].pid = 0;
-}
-
 /* In (0, 1). Drawn from the other end of the indices than the user's noise is. */
 static double uniform(const SassAirUser *user, uint64_t draw) {
   return ((double)(air_hash(user->seed, ~draw) >> 12) + 0.5) * 0x1p-52;

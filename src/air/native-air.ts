@@ -55,36 +55,23 @@ export interface TransmitPeriod {
   readonly transmitter: string;
 }
 
-function doubles(...names: string[]): Record<string, string> {
-  return Object.fromEntries(names.map((name) => [name, "double"]));
-}
+export type LogReader<Entry> = (air: Handle, number: number, into: Partial<Entry>) => number;
+type Opener = (path: string | null, error: Buffer, errorBytes: number) => Handle | null;
+type PeriodFinder = (
+  user: NativeUser,
+  fromMs: number,
+  toMs: number,
+  into: Float64Array,
+  most: number,
+) => number;
+type Parameter = Parameters<typeof koffi.out>[0];
 
-interface AirFunctions {
-  open(path: string | null, error: Uint8Array, errorBytes: number): Handle | null;
-  close(air: Handle): void;
-  openTransmitter(air: Handle, name: string): Handle;
-  closeTransmitter(transmitter: Handle): void;
-  transmitOn(transmitter: Handle, tuning: Tuning, timeMs: number): void;
-  transmitOff(transmitter: Handle, timeMs: number): void;
-  beginEmission(transmitter: Handle, startMs: number): void;
-  append(transmitter: Handle, samples: Int8Array, count: number): void;
-  openReceiver(air: Handle, name: string, seed: number): Handle;
-  closeReceiver(receiver: Handle): void;
-  render(receiver: Handle, tuning: Tuning, startMs: number, samples: Int8Array, count: number): number;
-  addUser(air: Handle, user: NativeUser): number;
-  removeUser(air: Handle, index: number): void;
-  userPeriods(user: NativeUser, fromMs: number, untilMs: number, into: Float64Array, most: number): number;
-  emissionCount(air: Handle): number;
-  getEmission(air: Handle, number: number, into: Partial<Emission>): number;
-  periodCount(air: Handle): number;
-  getPeriod(air: Handle, number: number, into: Partial<TransmitPeriod>): number;
-}
-
-export const nativeAir = nativeBinding("air", (library): AirFunctions => {
+export const nativeAir = nativeBinding("air", (library) => {
+  const doubles = (...names: string[]): object => Object.fromEntries(names.map((name) => [name, "double"]));
   const name = koffi.array("char", NAME_BYTES, "String");
   const text = koffi.array("char", TEXT_BYTES, "String");
   const tuning = koffi.pointer(
-    koffi.struct(doubles("centreHz", "sampleRateHz", "ppm", "gainDb", "pathLossDb")),
+    koffi.struct({ ...doubles("centreHz", "sampleRateHz", "ppm", "gainDb", "pathLossDb") }),
   );
   const user = koffi.pointer(
     koffi.struct({
@@ -101,34 +88,30 @@ export const nativeAir = nativeBinding("air", (library): AirFunctions => {
     transmitter: name,
   });
   const period = koffi.struct({ ...doubles("startMs", "endMs", "centreHz"), transmitter: name });
-  const emissionOut = koffi.out(koffi.pointer(emission));
-  const periodOut = koffi.out(koffi.pointer(period));
-  const pointer = "void *";
+  const [air, radio, data, ms] = ["void *", "void *", "void *", "double"];
+  const bind = <Call>(name: string, result: string, ...parameters: Parameter[]): Call =>
+    library.func(`sass_air_${name}`, result, parameters) as Call;
+  type Does<Arguments extends unknown[], Result = void> = (handle: Handle, ...rest: Arguments) => Result;
+  const into = (entry: typeof period): Parameter => koffi.out(koffi.pointer(entry));
 
   return {
-    open: library.func("sass_air_open", pointer, ["const char *", pointer, "size_t"]),
-    close: library.func("sass_air_close", "void", [pointer]),
-    openTransmitter: library.func("sass_air_transmitter_open", pointer, [pointer, "const char *"]),
-    closeTransmitter: library.func("sass_air_transmitter_close", "void", [pointer]),
-    transmitOn: library.func("sass_air_transmit_on", "void", [pointer, tuning, "double"]),
-    transmitOff: library.func("sass_air_transmit_off", "void", [pointer, "double"]),
-    beginEmission: library.func("sass_air_emission_begin", "void", [pointer, "double"]),
-    append: library.func("sass_air_emission_append", "void", [pointer, pointer, "size_t"]),
-    openReceiver: library.func("sass_air_receiver_open", pointer, [pointer, "const char *", "uint64_t"]),
-    closeReceiver: library.func("sass_air_receiver_close", "void", [pointer]),
-    render: library.func("sass_air_render", "double", [pointer, tuning, "double", pointer, "size_t"]),
-    addUser: library.func("sass_air_user_add", "int", [pointer, user]),
-    removeUser: library.func("sass_air_user_remove", "void", [pointer, "int"]),
-    userPeriods: library.func("sass_air_user_periods", "size_t", [
-      user,
-      "double",
-      "double",
-      pointer,
-      "size_t",
-    ]),
-    emissionCount: library.func("sass_air_emission_count", "uint64_t", [pointer]),
-    getEmission: library.func("sass_air_emission_get", "int", [pointer, "uint64_t", emissionOut]),
-    periodCount: library.func("sass_air_transmit_period_count", "uint64_t", [pointer]),
-    getPeriod: library.func("sass_air_transmit_period_get", "int", [pointer, "uint64_t", periodOut]),
+    open: bind<Opener>("open", air, "str", data, "size_t"),
+    close: bind<Does<[]>>("close", "void", air),
+    openTransmitter: bind<Does<[name: string], Handle>>("transmitter_open", radio, air, "str"),
+    closeTransmitter: bind<Does<[]>>("transmitter_close", "void", radio),
+    transmitOn: bind<Does<[Tuning, timeMs: number]>>("transmit_on", "void", radio, tuning, ms),
+    transmitOff: bind<Does<[timeMs: number]>>("transmit_off", "void", radio, ms),
+    beginEmission: bind<Does<[startMs: number]>>("emission_begin", "void", radio, ms),
+    append: bind<Does<[Int8Array, count: number]>>("emission_append", "void", radio, data, "size_t"),
+    openReceiver: bind<Does<[string, seed: number], Handle>>("receiver_open", radio, air, "str", "uint64"),
+    closeReceiver: bind<Does<[]>>("receiver_close", "void", radio),
+    render: bind<Does<[Tuning, number, Int8Array, number]>>("render", ms, radio, tuning, ms, data, "size_t"),
+    addUser: bind<Does<[NativeUser], number>>("user_add", "int", air, user),
+    removeUser: bind<Does<[index: number]>>("user_remove", "void", air, "int"),
+    userPeriods: bind<PeriodFinder>("user_periods", "size_t", user, ms, ms, data, "size_t"),
+    emissionCount: bind<Does<[], number>>("emission_count", "uint64", air),
+    getEmission: bind<LogReader<Emission>>("emission_get", "int", air, "uint64", into(emission)),
+    periodCount: bind<Does<[], number>>("transmit_period_count", "uint64", air),
+    getPeriod: bind<LogReader<TransmitPeriod>>("transmit_period_get", "int", air, "uint64", into(period)),
   };
 });

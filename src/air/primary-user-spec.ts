@@ -50,3 +50,11 @@ export function readPrimaryUser(text: string, folder: string): PrimaryUserSettin
       return refuse(`${quoted(name)} is not a kind of primary user. ${suggestion(name, Object.keys(FORMS))}`);
   }
 }
+
+/** A mistake for each user on a channel that the plan does not have. */
+export function missingChannels(users: readonly PrimaryUserSetting[], count = Infinity): string[] {
+  const missing = users.filter(({ channel }) => channel !== "all" && channel >= count);
+  return missing.map(
+    ({ channel }) => `There is no channel ${channel}. The plan's are numbered 0 to ${count - 1}.`,
+  );
+}

@@ -1,4 +1,4 @@
-import { SassError } from "../runtime/errors.js";
+import { refuse } from "../options/mistakes.js";
 import { radioName, within } from "./checks.js";
 import { nativeAir, type NativeUser, TEXT_BYTES, WAVEFORMS } from "./native-air.js";
 
@@ -49,7 +49,7 @@ export function steadyUser(centreHz: number, presence: Presence, nowMs: number, 
   const startMs = within("startMs", presence.startMs ?? nowMs, -FARTHEST_MS, FARTHEST_MS);
   const heardBy = presence.heardBy === undefined ? "" : `\n${presence.heardBy.map(radioName).join("\n")}\n`;
   if (Buffer.byteLength(heardBy) >= TEXT_BYTES) {
-    throw new SassError("usage", `The names in heardBy must fit in ${TEXT_BYTES} bytes. Use shorter ones.`);
+    refuse(`The names in heardBy must fit in ${TEXT_BYTES} bytes. Use shorter ones.`);
   }
   return {
     centreHz: within("centreHz", centreHz, 0, 10e9),
@@ -70,13 +70,10 @@ export function steadyUser(centreHz: number, presence: Presence, nowMs: number, 
 export function syntheticUser(spec: PrimaryUserSpec, nowMs: number, seed: number): NativeUser {
   const { busyMs, meanIdleMs, waveform = "noise", bandwidthHz = DEFAULT_BANDWIDTH_HZ } = spec;
   if ((busyMs === undefined) !== (meanIdleMs === undefined)) {
-    throw new SassError(
-      "usage",
-      "Give a primary user both busyMs and meanIdleMs, or neither for a steady one.",
-    );
+    refuse("Give a primary user both busyMs and meanIdleMs, or neither for a steady one.");
   }
   if (waveform !== "noise" && waveform !== "tone") {
-    throw new SassError("usage", 'The waveform of a primary user is "noise" or "tone".');
+    refuse('The waveform of a primary user is "noise" or "tone".');
   }
   return {
     ...steadyUser(spec.centreHz, spec, nowMs, seed),

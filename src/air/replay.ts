@@ -2,6 +2,7 @@ import { rmSync } from "node:fs";
 import { mkdtemp, open } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { refuse } from "../options/mistakes.js";
 import { messageOf, SassError } from "../runtime/errors.js";
 import type { Recording, RecordingOptions } from "../recording/open-recording.js";
 import { within } from "./checks.js";
@@ -24,6 +25,9 @@ export interface ReplaySpec extends Presence, Partial<Pick<RecordingOptions, "fo
 
 const MAX_REPLAY_SAMPLES = 2 ** 30;
 
+const folders = new Set<string>();
+process.on("exit", () => folders.forEach(deleteFolder));
+
 /** A recording, converted to a temporary file from which the receivers of any process read. */
 export class Replay {
   private constructor(
@@ -42,19 +46,18 @@ export class Replay {
     try {
       const centreHz = spec.centreHz ?? recording.frequencyHz;
       if (centreHz === undefined) {
-        throw new SassError("usage", "The recording does not say its frequency. Give one for the replay.");
+        refuse("The recording does not say its frequency. Give one for the replay.");
       }
       within("a replay's sample rate", recording.sampleRateHz, 1e3, WIDEST_SOURCE_HZ);
       folder = await mkdtemp(resolve(tmpdir(), "sass-replay-"));
+      folders.add(folder);
       const activity = await convert(recording, samplesPath(folder), onWarning);
       return new Replay(spec, folder, { centreHz, sampleRateHz: recording.sampleRateHz }, activity);
     } catch (error) {
-      if (folder !== undefined) rmSync(folder, { recursive: true, force: true });
+      if (folder !== undefined) deleteFolder(folder);
       if (error instanceof SassError) throw error;
-      throw new SassError(
-        "setup",
-        `Cannot copy the replay: ${messageOf(error)}. Set TMPDIR to another folder.`,
-      );
+      const message = `Cannot copy the replay: ${messageOf(error)}. Set TMPDIR to another folder.`;
+      throw new SassError("setup", message);
     } finally {
       await recording.close();
     }
@@ -63,14 +66,10 @@ export class Replay {
   user(nowMs: number): NativeUser {
     const { snrDb, fullScaleSnrDb, loop } = this.spec;
     if (snrDb !== undefined && fullScaleSnrDb !== undefined) {
-      throw new SassError("usage", "Give a replay snrDb or fullScaleSnrDb, not both.");
+      refuse("Give a replay snrDb or fullScaleSnrDb, not both.");
     }
-    const steady = steadyUser(
-      this.source.centreHz,
-      { ...this.spec, snrDb: snrDb ?? fullScaleSnrDb },
-      nowMs,
-      0,
-    );
+    const presence = { ...this.spec, snrDb: snrDb ?? fullScaleSnrDb };
+    const steady = steadyUser(this.source.centreHz, presence, nowMs, 0);
     return {
       ...steady,
       waveform: WAVEFORMS.replay,
@@ -105,8 +104,13 @@ export class Replay {
   }
 
   delete(): void {
-    rmSync(this.folder, { recursive: true, force: true });
+    deleteFolder(this.folder);
   }
+}
+
+function deleteFolder(folder: string): void {
+  rmSync(folder, { recursive: true, force: true });
+  folders.delete(folder);
 }
 
 function samplesPath(folder: string): string {
@@ -125,10 +129,7 @@ async function convert(
   try {
     for await (const { samples, firstSample, frequencyHz } of recording.blocks()) {
       if ((recording.sampleCount ?? firstSample + samples.length / 2) > MAX_REPLAY_SAMPLES) {
-        throw new SassError(
-          "usage",
-          `A replay takes at most ${MAX_REPLAY_SAMPLES} samples. Cut the recording.`,
-        );
+        refuse(`A replay takes at most ${MAX_REPLAY_SAMPLES} samples. Cut the recording.`);
       }
       hops ||= frequencyHz !== recording.frequencyHz;
       meter.push(samples);
@@ -139,6 +140,6 @@ async function convert(
   }
   if (hops) onWarning("The recording changes frequency, but all of it is replayed on one.");
   const activity = meter.finish();
-  if (!(activity.onPower > 0)) throw new SassError("usage", "The recording holds no signal to replay.");
+  if (!(activity.onPower > 0)) refuse("The recording holds no signal to replay.");
   return activity;
 }

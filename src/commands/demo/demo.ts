@@ -1,6 +1,5 @@
 import { SassError } from "../../runtime/errors.js";
 import { VirtualClock } from "../../runtime/virtual-clock.js";
-import type { Role } from "../../station/feasibility.js";
 import { parseHttpAddress } from "../../options/readers.js";
 import { numberIn } from "../../options/values.js";
 import { StationStatus } from "../../monitor/station-status.js";
@@ -25,14 +24,12 @@ export async function runDemo(flags: DemoFlags, stop: AbortSignal): Promise<void
   // Three stations share one thread here, so they run in virtual time, where none can make another late.
   const clock = new VirtualClock({ paced: true });
   const scene = new Scene(clock, seed);
-  const statusOf = (name: string, role: Role, title: string): [string, StationStatus] => [
-    name,
-    new StationStatus({ name: title, role, plan: DEMO_PLAN, radio: "mock", clock }),
-  ];
-  const statuses = new Map([
-    statusOf(BASE_STATION_NAME, "bs", BASE_STATION_NAME),
-    ...DEMO_RECEIVERS.map(({ name }) => statusOf(name, "rx", `receiver ${name}`)),
-  ]);
+  const statuses = new Map<string, StationStatus>();
+  for (const name of [BASE_STATION_NAME, ...DEMO_RECEIVERS.map((receiver) => receiver.name)]) {
+    const [role, title] =
+      name === BASE_STATION_NAME ? (["bs", name] as const) : (["rx", `receiver ${name}`] as const);
+    statuses.set(name, new StationStatus({ name: title, role, plan: DEMO_PLAN, radio: "mock", clock }));
+  }
 
   console.log("SASS on the mock air: a HackRF broadcasts on 8 channels, and two RTL-SDRs look for it.");
   let server;
@@ -66,9 +63,8 @@ export async function runDemo(flags: DemoFlags, stop: AbortSignal): Promise<void
   story.finish();
 
   const tallies = [...story.tallies];
-  console.log(
-    `\nMessages received: ${tallies.map(([name, tally]) => `${tally.messageCount} by ${name}`).join(", ")}.`,
-  );
+  const counts = tallies.map(([name, tally]) => `${tally.messageCount} by ${name}`);
+  console.log(`\nMessages received: ${counts.join(", ")}.`);
   if (!stop.aborted && tallies.every(([, tally]) => tally.messageCount === 0)) {
     throw new SassError("failed", "No message arrived. Try more --slots.");
   }

@@ -1,4 +1,5 @@
-import { MockAir, type PrimaryUser } from "../../air/air.js";
+import type { PrimaryUser } from "../../air/primary-user.js";
+import { MockAir } from "../../radios/mock/mock-air.js";
 import type { Clock } from "../../runtime/clock.js";
 import { BaseStation } from "../../station/base/base-station.js";
 import type { StationEvent } from "../../station/events.js";
@@ -9,22 +10,8 @@ export const DEMO_PLAN = bandPlan("914M:916M:250k");
 
 /** They start in mid-slot and mid-frame, so that they have something to find out. */
 export const DEMO_RECEIVERS = [
-  {
-    name: "A",
-    about: "retunes for each hop",
-    tuning: "retune",
-    crystalPpm: -30,
-    pathLossDb: 4,
-    startMs: 730,
-  },
-  {
-    name: "B",
-    about: "joins late, hops digitally",
-    tuning: "span",
-    crystalPpm: 25,
-    pathLossDb: 9,
-    startMs: 5270,
-  },
+  { name: "A", about: "retunes for each hop", tuning: "retune", ppm: -30, lossDb: 4, startMs: 730 },
+  { name: "B", about: "joins late, hops digitally", tuning: "span", ppm: 25, lossDb: 9, startMs: 5270 },
 ] as const;
 
 export const BASE_STATION_NAME = "base station";
@@ -48,10 +35,8 @@ export class Scene {
     this.air = new MockAir({ clock, seed });
     for (const channel of [STEADY_CHANNEL, ...BURSTY_CHANNELS]) {
       const traffic = channel === STEADY_CHANNEL ? {} : { busyMs: 1000, meanIdleMs: 2000 };
-      this.primaryUsers.set(
-        channel,
-        this.air.addPrimaryUser({ centreHz: DEMO_PLAN.centresHz[channel]!, ...traffic }),
-      );
+      const user = this.air.addPrimaryUser({ centreHz: DEMO_PLAN.centresHz[channel]!, ...traffic });
+      this.primaryUsers.set(channel, user);
     }
   }
 
@@ -72,10 +57,10 @@ export class Scene {
       },
     });
     const over = new AbortController();
-    const receiving = DEMO_RECEIVERS.map(async ({ name, tuning, startMs, crystalPpm, pathLossDb }) => {
+    const receiving = DEMO_RECEIVERS.map(async ({ name, tuning, startMs, ppm, lossDb }) => {
       const receiver = new Receiver({
         ...common,
-        radio: this.air.radio({ model: "rtlsdr", crystalPpm, pathLossDb }),
+        radio: this.air.radio({ model: "rtlsdr", crystalPpm: ppm, pathLossDb: lossDb }),
         tuning,
         onEvent: (event) => observer.onEvent(name, event),
         onMessage: ({ bytes }) => observer.onMessage(name, bytes),

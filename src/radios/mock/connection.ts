@@ -21,7 +21,6 @@ const WATCHDOG_MS = 1000;
 /** One opening of a mock radio: the timing of the device, around the air's receiver and transmitter. */
 export class MockConnection implements Connection {
   readonly transmit?: (transmission: Transmission) => Promise<TransmitResult>;
-  private readonly device: MockDevice;
   private readonly clock: Clock;
   /** Aborted, with the error that calls then fail with, when the native handles are freed. */
   private readonly ended = new AbortController();
@@ -31,8 +30,10 @@ export class MockConnection implements Connection {
   private canTransmitFromMs = -Infinity;
   private stalledMs = 0;
 
-  constructor(device: MockDevice) {
-    this.device = device;
+  constructor(
+    private readonly device: MockDevice,
+    private readonly onRelease?: () => void,
+  ) {
     this.clock = device.air.clock;
     if (device.profile.canTransmit) this.transmit = (transmission) => this.sendBurst(transmission);
   }
@@ -91,6 +92,7 @@ export class MockConnection implements Connection {
 
   release(): Promise<void> {
     this.interrupt();
+    this.onRelease?.();
     return Promise.resolve();
   }
 
@@ -115,12 +117,8 @@ export class MockConnection implements Connection {
     return undefined;
   }
 
-  private async sendBurst({
-    samples,
-    centreHz,
-    startMs,
-    latestStartMs,
-  }: Transmission): Promise<TransmitResult> {
+  private async sendBurst(transmission: Transmission): Promise<TransmitResult> {
+    const { samples, centreHz, startMs, latestStartMs } = transmission;
     const device = this.device;
     const wantedMs = Math.max(startMs - device.hostOffsetMs(), this.canTransmitFromMs);
     await this.sleepUntil(wantedMs - KEYING_MS);

@@ -1,16 +1,12 @@
 import type { Clock } from "../../runtime/clock.js";
+import { refuse } from "../../options/mistakes.js";
 import { SassError } from "../../runtime/errors.js";
-import type { Random } from "../../runtime/random.js";
-import {
-  type DeviceModel,
-  type RadioProfile,
-  radioProfile,
-  SAMPLE_RATES_HZ,
-  settingsFor,
-} from "../profile.js";
+import { type DeviceModel, radioProfile, SAMPLE_RATES_HZ, settingsFor } from "../models.js";
+import { isWithin, type RadioProfile } from "../profile.js";
 import { DEFAULT_RADIO_SETTINGS, type RadioSettings } from "../settings.js";
 import { radioName, within } from "../../air/checks.js";
-import type { Handle, Tuning } from "../../air/native-air.js";
+import type { AirAccess } from "../../air/core.js";
+import type { Tuning } from "../../air/native-air.js";
 
 export interface MockRadioOptions {
   readonly model: DeviceModel;
@@ -22,12 +18,6 @@ export interface MockRadioOptions {
   readonly name?: string;
   /** The clock of its host, in which it takes and gives all times. Default: the air's. */
   readonly clock?: Clock;
-}
-
-export interface Surroundings {
-  readonly handle: () => Handle;
-  readonly clock: Clock;
-  readonly random: Random;
 }
 
 const AMPLIFIER_DB = 11;
@@ -46,7 +36,7 @@ export class MockDevice {
   onUnplug: (() => void) | undefined;
 
   constructor(
-    readonly air: Surroundings,
+    readonly air: AirAccess,
     readonly name: string,
     { model, settings: given, crystalPpm = 0, pathLossDb = 0, clock = air.clock }: MockRadioOptions,
   ) {
@@ -54,7 +44,7 @@ export class MockDevice {
     const settings = settingsFor(model, given);
     checkSampleRate(model, settings.sampleRateHz);
     this.model = model;
-    this.profile = radioProfile("mock", model, settings.sampleRateHz);
+    this.profile = { ...radioProfile("mock", model, settings.sampleRateHz), radiates: false };
     this.hostClock = clock;
     this.settings = settings;
     this.ppm = within("the crystal's error in ppm", crystalPpm - settings.ppm, -2000, 2000);
@@ -81,10 +71,7 @@ export class MockDevice {
   }
 
   receiveTuning(centreHz: number): Tuning {
-    return this.tuning(
-      centreHz,
-      this.receiveGainDb(this.settings) - this.receiveGainDb(DEFAULT_RADIO_SETTINGS),
-    );
+    return this.tuning(centreHz, this.gainDb(this.settings) - this.gainDb(DEFAULT_RADIO_SETTINGS));
   }
 
   transmitTuning(centreHz: number): Tuning {
@@ -101,19 +88,14 @@ export class MockDevice {
     return { centreHz, sampleRateHz, ppm: this.ppm, gainDb, pathLossDb: this.pathLossDb };
   }
 
-  private receiveGainDb({
-    gainDb,
-    lnaGainDb,
-    vgaGainDb,
-    rxAmplifier,
-  }: typeof DEFAULT_RADIO_SETTINGS): number {
+  private gainDb({ gainDb, lnaGainDb, vgaGainDb, rxAmplifier }: typeof DEFAULT_RADIO_SETTINGS): number {
     return this.model === "rtlsdr" ? gainDb : lnaGainDb + vgaGainDb + (rxAmplifier ? AMPLIFIER_DB : 0);
   }
 }
 
 function checkSampleRate(model: DeviceModel, sampleRateHz: number): void {
   const ranges = SAMPLE_RATES_HZ[model];
-  if (ranges.some(([lowest, highest]) => sampleRateHz >= lowest && sampleRateHz <= highest)) return;
+  if (isWithin(sampleRateHz, ranges)) return;
   const allowed = ranges.map(([lowest, highest]) => `${lowest} to ${highest}`).join(" or ");
-  throw new SassError("usage", `The mock ${model} takes ${allowed} samples a second, not ${sampleRateHz}.`);
+  refuse(`The mock ${model} takes ${allowed} samples a second, not ${sampleRateHz}.`);
 }

@@ -1,1 +1,47 @@
-export { MockAir } from "../../air/air.js";
+import { Air, defaultAirPath } from "../../air/core.js";
+import { systemClock } from "../../runtime/clock.js";
+import type { Connection } from "../hardware-radio.js";
+import { MockConnection } from "./connection.js";
+import { MockDevice, type MockRadioOptions } from "./device.js";
+import { MockRadio } from "./mock-radio.js";
+import type { MockRequest } from "./plugin.js";
+
+/** The mock air, with radios on it. */
+export class MockAir extends Air {
+  private readonly devices: MockDevice[] = [];
+
+  /** Unless named, the first radio of a model is called `hackrf` or `rtlsdr`, the second `hackrf-2`, and so on. */
+  radio(options: MockRadioOptions): MockRadio {
+    const sameModelCount = this.devices.filter((device) => device.model === options.model).length;
+    const name = options.name ?? (sameModelCount ? `${options.model}-${sameModelCount + 1}` : options.model);
+    this.devices.push(new MockDevice(this.access(this.devices.length + 1), name, options));
+    return new MockRadio(this.devices.at(-1)!);
+  }
+
+  /** Unplugs its radios and removes its primary users. A shared air's file stays. */
+  override close(): void {
+    for (const device of this.devices) device.unplug();
+    super.close();
+  }
+}
+
+/** No real crystal is right, so the mock's are not either. */
+const CRYSTAL_PPM = { hackrf: 8, rtlsdr: -12 };
+
+/** Joins the air that processes share. The primary users that were asked for stay until the release. */
+export async function connect(request: MockRequest, options: MockRadioOptions): Promise<Connection> {
+  const { settings, channels, onWarning } = request;
+  const air = new Air({ clock: systemClock, path: settings.airPath ?? defaultAirPath() });
+  try {
+    await air.addPrimaryUsers(settings.primaryUsers, channels?.centresHz ?? [], onWarning);
+    const crystalPpm = CRYSTAL_PPM[options.model];
+    const device = new MockDevice(air.access(1), options.model, { ...options, crystalPpm });
+    return new MockConnection(device, () => air.close());
+  } catch (error) {
+    air.close();
+    throw error;
+  }
+}
+
+export type { AirOptions as MockAirOptions } from "../../air/core.js";
+export type { Emission } from "../../air/native-air.js";

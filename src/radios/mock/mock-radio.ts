@@ -4,11 +4,8 @@ import type { MockDevice } from "./device.js";
 
 /** A HackRF or an RTL-SDR on the mock air. It takes calls by the same rules as the drivers do. */
 export class MockRadio extends HardwareRadio {
-  private readonly device: MockDevice;
-
-  constructor(device: MockDevice) {
+  constructor(private readonly device: MockDevice) {
     super(device.profile, () => new MockConnection(device));
-    this.device = device;
   }
 
   get name(): string {

@@ -1,4 +1,4 @@
-import { HACKRF_TRANSFER_BYTES, RTLSDR_TRANSFER_BYTES } from "../profile.js";
+import { HACKRF_TRANSFER_BYTES, RTLSDR_TRANSFER_BYTES } from "../models.js";
 import type { MockDevice } from "./device.js";
 
 /** The drivers' rings hold this much for a reader that falls behind. */

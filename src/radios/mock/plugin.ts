@@ -1,0 +1,54 @@
+import { missingChannels, readPrimaryUser } from "../../air/primary-user-spec.js";
+import { quoted, refuse } from "../../options/mistakes.js";
+import { path } from "../../options/setting.js";
+import { HardwareRadio } from "../hardware-radio.js";
+import { checkedSettings, type DeviceModel, radioProfile, sampleRateFor } from "../models.js";
+import type { OptionsOf, RadioPlugin, RadioRequest } from "../plugin.js";
+import { isWithin } from "../profile.js";
+
+const SETTINGS = {
+  air: { option: "airPath", ...path("the file through which mock radios meet") },
+  "primary-user": {
+    option: "primaryUsers",
+    value: "<SPEC>",
+    help: "steady:CHANNEL, bursty:CHANNEL:BUSY:IDLE (CHANNEL may be all) or replay:CHANNEL:FILE",
+    repeatable: true,
+    read: readPrimaryUser,
+    refusalElsewhere: "Primary users can be made only on the mock air. Remove them, or use --radio mock.",
+  },
+} as const;
+export type MockRequest = RadioRequest<object, OptionsOf<typeof SETTINGS>>;
+
+export const mock = {
+  name: "mock",
+  title: "the mock",
+  addressForm: "mock",
+  settings: SETTINGS,
+  readAddress: (text) =>
+    text === "" ? {} : refuse(`${quoted(`mock:${text}`)}: the mock has no serial number. Write mock.`),
+  conflicts: ({ settings, channels }) =>
+    missingChannels(settings.primaryUsers, channels?.centresHz.length).map((mistake) => [
+      "primary-user",
+      mistake,
+    ]),
+  profile(request) {
+    const model = modelFor(request);
+    return { ...radioProfile("mock", model, sampleRateFor(model, request)), radiates: false };
+  },
+  create(request, profile) {
+    const options = { model: modelFor(request), settings: checkedSettings(request, profile) };
+    return new HardwareRadio(profile, async () => (await import("./mock-air.js")).connect(request, options));
+  },
+} satisfies RadioPlugin<object, OptionsOf<typeof SETTINGS>>;
+
+/** The mock receives as an RTL-SDR wherever one could cover the band. */
+function modelFor(request: MockRequest): DeviceModel {
+  const { role, settings, bandwidthHz = 0, channels: { centresHz = [], widthHz = 0 } = {} } = request;
+  const dongle = radioProfile("mock", "rtlsdr", sampleRateFor("rtlsdr", request));
+  const edgesHz = centresHz.flatMap((centreHz) => [centreHz - widthHz / 2, centreHz + widthHz / 2]);
+  const dongleServes =
+    isWithin(dongle.sampleRateHz, dongle.sampleRatesHz!) &&
+    edgesHz.every((edgeHz) => isWithin(edgeHz, [dongle.frequencyRangeHz])) &&
+    (settings.sampleRateHz !== undefined || bandwidthHz <= dongle.usableBandwidthHz);
+  return role === "rx" && dongleServes ? "rtlsdr" : "hackrf";
+}
