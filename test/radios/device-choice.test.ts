@@ -1,8 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { matchHackrfs } from "../../src/radios/hackrf/devices.js";
-import { createHardwareRadio } from "../../src/radios/open-radio.js";
+import { createRadio } from "../../src/radios/choice.js";
 import { matchDongles } from "../../src/radios/rtlsdr/devices.js";
-import { DEFAULT_RADIO_SETTINGS } from "../../src/radios/settings.js";
 import { bindVendorLibrary } from "../../src/radios/vendor-library.js";
 
 const errorOf = (kind, text) => expect.objectContaining({ kind, message: expect.stringContaining(text) });
@@ -71,6 +70,6 @@ it.each([
   ["hackrf", { sampleRateHz: NaN }, "2000000 to 20000000"],
   ["hackrf", { sampleRateHz: 8e6, txGainDb: 48 }, "0 to 47"],
 ])("a %s refuses %j before it looks for a device", async (kind, settings, allowed) => {
-  const radio = createHardwareRadio({ kind }, { ...DEFAULT_RADIO_SETTINGS, ...settings }, { onWarning() {} });
+  const radio = createRadio({ kind }, settings, { role: "rx" });
   await expect(radio.open()).rejects.toEqual(errorOf("usage", allowed));
 });

@@ -1,7 +1,6 @@
 // The USB-level radios exist only in a child process. This one holds a driver and does as its parent says.
-import { createHardwareRadio } from "../../dist/radios/open-radio.js";
+import { createRadio } from "../../dist/radios/choice.js";
 import { RecoveringRadio } from "../../dist/radios/recovering-radio.js";
-import { DEFAULT_RADIO_SETTINGS } from "../../dist/radios/settings.js";
 import { systemClock as clock } from "../../dist/runtime/clock.js";
 import { EXIT_STATUS } from "../../dist/runtime/errors.js";
 import { hardExit } from "../../dist/runtime/hard-exit.js";
@@ -12,10 +11,10 @@ const samplesPerMs = sampleRateHz / 1e3;
 const tell = (event, message) => process.send({ event, message });
 
 const create = () =>
-  createHardwareRadio(
+  createRadio(
     address,
-    { ...DEFAULT_RADIO_SETTINGS, ...settings, sampleRateHz },
-    { onWarning: (message) => tell("warning", message) },
+    { ...settings, sampleRateHz, onWarning: (message) => tell("warning", message) },
+    { role: "rx" },
   );
 const radio = !recovering
   ? create()

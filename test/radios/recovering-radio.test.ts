@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { radioProfile } from "../../src/radios/profile.js";
+import { radioProfile } from "../../src/radios/models.js";
 import { RecoveringRadio } from "../../src/radios/recovering-radio.js";
 import { SassError } from "../../src/runtime/errors.js";
 import { VirtualClock } from "../../src/runtime/virtual-clock.js";

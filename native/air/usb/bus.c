@@ -3,12 +3,9 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
-
-#include "antenna.h"
 
 double usb_now_ms(void) {
   struct timespec now;
@@ -54,17 +51,6 @@ double device_take_all(usb_device *device, usb_property property) {
 
 double device_crystal(const usb_device *device) { return 1 + device_get(device, USB_crystalPpm) * 1e-6; }
 
-void device_unplug(usb_device *device) {
-  if (!device_get(device, USB_plugged)) return;
-  device_set(device, USB_plugged, 0);
-  device->radio->unplugged_ms = usb_now_ms();
-  device->radio->generation++;
-  if (device_get(device, USB_mode) == MODE_TRANSMIT) antenna_silence(device, device->radio->unplugged_ms);
-  for (int property = USB_claimedByPid; property <= USB_testMode; property++) device_set(device, property, 0);
-  device_set(device, USB_stallUntilReopen, 0);
-  memset(&device->radio->chips, 0, sizeof device->radio->chips);
-}
-
 static usb_bus_file *map_file(const char *path, bool create) {
   int descriptor = open(path, O_RDWR | O_CLOEXEC | (create ? O_CREAT | O_EXCL : 0), 0600);
   if (descriptor < 0) return NULL;
@@ -91,12 +77,6 @@ usb_bus *usb_bus_open(const char *path, const char *air_path) {
   return bus;
 }
 
-void usb_bus_close(usb_bus *bus) {
-  antennas_close(bus);
-  munmap(bus->file, sizeof *bus->file);
-  free(bus);
-}
-
 int usb_bus_add(usb_bus *bus, const char *serial, const char *name_on_air) {
   uint32_t index = bus->file->radio_count;
   if (index == BUS_DEVICES) return -1;
@@ -106,8 +86,6 @@ int usb_bus_add(usb_bus *bus, const char *serial, const char *name_on_air) {
   bus->file->radio_count = index + 1;
   return (int)index;
 }
-
-void usb_bus_unplug(usb_bus *bus, int index) { device_unplug(&bus->devices[index]); }
 
 const char *usb_property_name(int property) {
 #define USB_PROPERTY_NAME(name) #name,

@@ -98,16 +98,13 @@ void device_count(usb_device *device, usb_property property, double amount);
 bool device_take_one(usb_device *device, usb_property property);
 /* Uses up a fault that strikes once, and returns its size. */
 double device_take_all(usb_device *device, usb_property property);
-void device_unplug(usb_device *device);
 /* What the device's crystal multiplies every frequency by. */
 double device_crystal(const usb_device *device);
 
 /* With an air path this makes a new bus. NULL on failure. */
 SASS_EXPORT usb_bus *usb_bus_open(const char *path, const char *air_path);
-SASS_EXPORT void usb_bus_close(usb_bus *bus);
 /* The index of a new, unplugged radio, or -1 if the bus is full. */
 SASS_EXPORT int usb_bus_add(usb_bus *bus, const char *serial, const char *name_on_air);
-SASS_EXPORT void usb_bus_unplug(usb_bus *bus, int index);
 /* NULL past the last property. */
 SASS_EXPORT const char *usb_property_name(int property);
 SASS_EXPORT double usb_bus_get(usb_bus *bus, int index, int property);

@@ -9,7 +9,7 @@
 #include <libusb-1.0/libusb.h>
 #pragma GCC visibility pop
 
-#include "bus.h"
+#include "power.h"
 #include "rx_stream.h"
 #include "tx_stream.h"
 

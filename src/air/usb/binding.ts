@@ -33,7 +33,7 @@ export function buildStandIn(): string {
   }
 }
 
-export const binding = nativeBinding<Binding>("usb", (library) => {
+export const binding = nativeBinding<Binding>("air/usb", (library) => {
   const propertyName = library.func("const char *usb_property_name(int)") as (id: number) => string | null;
   const propertyNames: string[] = [];
   for (let name = propertyName(0); name !== null; name = propertyName(propertyNames.length)) {

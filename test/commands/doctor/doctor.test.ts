@@ -1,7 +1,7 @@
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { MockAir } from "../../../src/air/air.js";
+import { MockAir } from "../../../src/radios/mock/mock-air.js";
 import { radioProfile } from "../../../src/radios/models.js";
 import { DEFAULT_RADIO_SETTINGS } from "../../../src/radios/settings.js";
 import { VirtualClock } from "../../../src/runtime/virtual-clock.js";

@@ -1,8 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { createHardwareRadio } from "../../../src/radios/open-radio.js";
-import { DEFAULT_RADIO_SETTINGS } from "../../../src/radios/settings.js";
+import { createRadio } from "../../../src/radios/choice.js";
 import { systemClock } from "../../../src/runtime/clock.js";
 import { failure, levelRangeDb, startDriver, STRONG_TONE } from "../remote-driver.js";
 import { lacksUsbBench, until, usbBench } from "../../support/usb-bench.js";
@@ -18,8 +17,7 @@ async function serve(onClient = (socket) => socket.destroy()) {
 }
 
 function clientOf(port) {
-  const settings = { ...DEFAULT_RADIO_SETTINGS, sampleRateHz: 2.4e6 };
-  const radio = createHardwareRadio({ kind: "rtl_tcp", host: HOST, port }, settings, { onWarning: () => {} });
+  const radio = createRadio({ kind: "rtl_tcp", host: HOST, port }, {}, { role: "rx" });
   onTestFinished(() => radio.close());
   return radio;
 }

@@ -1,16 +1,10 @@
 // How closely the HackRF driver keeps a burst's start, through the real libhackrf on the USB-level radio.
-// Usage: node bench/drivers.js [SLOTS]
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+// Usage: npx tsx bench/drivers.ts [SLOTS]
 import { fileURLToPath } from "node:url";
-import { MockAir } from "../dist/air/air.js";
-import { createHardwareRadio } from "../dist/radios/open-radio.js";
-import { DEFAULT_RADIO_SETTINGS } from "../dist/radios/settings.js";
-import { UsbBus } from "../dist/air/usb/bus.js";
-import { systemClock as clock } from "../dist/runtime/clock.js";
-import { seededRandom } from "../dist/runtime/random.js";
+import { createRadio } from "../src/radios/choice.js";
+import { systemClock as clock } from "../src/runtime/clock.js";
+import { seededRandom } from "../src/runtime/random.js";
+import { usbRig } from "./support/usb-rig.js";
 
 const SAMPLES_PER_MS = 8000;
 const SLOT = { lengthMs: 50, listenAtMs: -5, senseUntilMs: 19.5, burstStartMs: 25 };
@@ -18,8 +12,7 @@ const slotCount = Number(process.argv[2] ?? 400);
 
 /** Bursts of 5 to 20 ms. None is skipped for being late, so that the tail shows. */
 async function runSlots() {
-  const settings = { ...DEFAULT_RADIO_SETTINGS, sampleRateHz: SAMPLES_PER_MS * 1e3 };
-  const radio = createHardwareRadio({ kind: "hackrf" }, settings, { onWarning: console.error });
+  const radio = createRadio({ kind: "hackrf" }, { sampleRateHz: SAMPLES_PER_MS * 1e3 }, { role: "bs" });
   const random = seededRandom(1);
   const longestBurst = new Int8Array(2 * 20 * SAMPLES_PER_MS).fill(64);
   const slots = [];
@@ -40,39 +33,36 @@ async function runSlots() {
     const samples = longestBurst.subarray(0, 2 * Math.round((5 + 15 * random()) * SAMPLES_PER_MS));
     const startMs = slotMs + SLOT.burstStartMs;
     const centreHz = 915e6 + (slot % 8) * 250e3;
-    const { startedMs } = await radio.transmit({ samples, centreHz, startMs, latestStartMs: startMs + 1e6 });
-    slots.push({ startMs, startedMs, heardMs, intact, stoppingMs });
+    const result = await radio.transmit({ samples, centreHz, startMs, latestStartMs: startMs + 1e6 });
+    slots.push({
+      startMs,
+      startedMs: result.outcome === "late" ? NaN : result.startedMs,
+      heardMs,
+      intact,
+      stoppingMs,
+    });
   }
   await radio.close();
   return slots;
 }
 
-function printSpread(name, valuesMs) {
+function printSpread(name: string, valuesMs: number[]) {
   const sorted = valuesMs.toSorted((low, high) => low - high);
-  const at = (share) => sorted[Math.floor(share * (sorted.length - 1))].toFixed(2).padStart(6);
+  const at = (share: number) => sorted[Math.floor(share * (sorted.length - 1))]!.toFixed(2).padStart(6);
   console.log(`${name.padEnd(36)} p1 ${at(0.01)}  p50 ${at(0.5)}  p99 ${at(0.99)} ms`);
 }
 
-function measure() {
-  const folder = mkdtempSync(join(tmpdir(), "sassd-bench-"));
-  const air = new MockAir({ clock, path: join(folder, "air") });
-  const bus = new UsbBus(join(folder, "air"));
-  bus.add({ model: "hackrf" });
-  const { stdout } = spawnSync(
-    process.execPath,
-    [fileURLToPath(import.meta.url), `${slotCount}`, "--on-the-bus"],
-    {
-      env: bus.environment(),
-      stdio: ["ignore", "pipe", "inherit"],
-      maxBuffer: Infinity,
-    },
-  );
-  const emissions = air.emissions();
-  bus.close();
-  air.close();
-  rmSync(folder, { recursive: true });
+async function measure() {
+  const rig = usbRig({ devices: [{ model: "hackrf" }] });
+  const args = [...process.execArgv, fileURLToPath(import.meta.url), `${slotCount}`, "--on-the-bus"];
+  const { stdout } = await rig.run(process.execPath, args, {
+    cwd: ".",
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  const emissions = rig.air.emissions();
+  await rig.close();
 
-  const slots = JSON.parse(stdout);
+  const slots = JSON.parse(stdout) as Awaited<ReturnType<typeof runSlots>>;
   console.log(
     `${slots.length} slots of ${SLOT.lengthMs} ms, ${slots.filter(({ intact }) => !intact).length} with an overrun`,
   );
@@ -80,11 +70,11 @@ function measure() {
     "start call returned, after deadline",
     slots.map(({ startMs, startedMs }) => startedMs - startMs),
   );
-  const onAirMs = ({ startMs }) =>
-    emissions.find((emission) => emission.startMs >= startMs).startMs - startMs;
+  const onAirMs = ({ startMs }: { startMs: number }) =>
+    emissions.find((emission) => emission.startMs >= startMs)!.startMs - startMs;
   printSpread(
     "first sample on air, after deadline",
-    slots.filter(({ startMs }) => startMs >= emissions[0].startMs - SLOT.lengthMs).map(onAirMs),
+    slots.filter(({ startMs }) => startMs >= emissions[0]!.startMs - SLOT.lengthMs).map(onAirMs),
   );
   printSpread(
     "stopListening",
@@ -97,4 +87,4 @@ function measure() {
 }
 
 if (process.argv.includes("--on-the-bus")) console.log(JSON.stringify(await runSlots()));
-else measure();
+else await measure();
