@@ -1,4 +1,5 @@
-import type { KeyObject } from "node:crypto";
+import { KeyObject } from "node:crypto";
+import type { ReceivingOptions } from "./options.js";
 import { SIGNATURE_BYTES, Verifier } from "./signing.js";
 import { type Beacon, unpackBurst } from "../protocol/beacon.js";
 
@@ -17,8 +18,9 @@ export class BurstReader {
 
   constructor(
     private readonly networkId: number,
-    verifyKey?: KeyObject,
+    options: ReceivingOptions | KeyObject = {},
   ) {
+    const verifyKey = options instanceof KeyObject ? options : options.verifyKey;
     this.verifier = verifyKey && new Verifier(verifyKey);
   }
 

@@ -1,8 +1,14 @@
-import { type KeyObject, randomInt } from "node:crypto";
-import { Signer } from "./signing.js";
+import { KeyObject, randomInt } from "node:crypto";
+import type { SendingOptions } from "./options.js";
+import { SIGNATURE_BYTES, Signer } from "./signing.js";
 import type { BandPlan } from "../protocol/band-plan.js";
-import { packBurst, RUN_ID_BITS } from "../protocol/beacon.js";
+import { BEACON_BYTES, packBurst, RUN_ID_BITS } from "../protocol/beacon.js";
 import { planFingerprint } from "../protocol/fingerprint.js";
+
+/** What a burst holds besides its payload. */
+export function overheadBytes({ signingKey }: SendingOptions): number {
+  return BEACON_BYTES + (signingKey === undefined ? 0 : SIGNATURE_BYTES);
+}
 
 /** Puts the beacon before a payload, and the signature after it, for one run of a base station. */
 export class BurstWriter {
@@ -14,8 +20,9 @@ export class BurstWriter {
   constructor(
     plan: BandPlan,
     private readonly networkId: number,
-    signingKey?: KeyObject,
+    options: SendingOptions | KeyObject = {},
   ) {
+    const signingKey = options instanceof KeyObject ? options : options.signingKey;
     this.planFingerprint = planFingerprint(plan);
     this.signer = signingKey && new Signer(signingKey);
   }

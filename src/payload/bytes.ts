@@ -29,12 +29,9 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
 /** Reads bytes from the air. A read past the end gives zeros and sets `malformed`. */
 export class ByteReader {
   malformed = false;
-  private readonly bytes: Uint8Array;
   private offset = 0;
 
-  constructor(bytes: Uint8Array) {
-    this.bytes = bytes;
-  }
+  constructor(private readonly bytes: Uint8Array) {}
 
   get remaining(): number {
     return this.bytes.length - this.offset;

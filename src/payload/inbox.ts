@@ -3,15 +3,12 @@ import type { PayloadListener } from "./events.js";
 import { FileInbox } from "./files/file-inbox.js";
 import type { FileLimits } from "./files/limits.js";
 import { MessageReceiver } from "./messages/message-receiver.js";
-import type { Message } from "./messages/message.js";
+import type { ReceivingOptions } from "./options.js";
 import { PAYLOAD_TYPE, type ReceivedPayload } from "./payload-type.js";
 
-export interface InboxOptions {
+export interface InboxOptions extends ReceivingOptions {
   readonly clock: Clock;
-  /** Made if it does not exist. Without it files are ignored. */
-  readonly outputDir?: string;
   readonly limits?: Partial<FileLimits>;
-  readonly onMessage: (message: Message) => void;
   readonly onEvent: PayloadListener;
 }
 
@@ -23,7 +20,14 @@ export class Inbox {
   private saidFilesAreIgnored = false;
   private closed = false;
 
-  constructor({ clock, outputDir, limits = {}, onMessage, onEvent }: InboxOptions) {
+  constructor({
+    clock,
+    outputDir,
+    fileLimits = {},
+    limits = fileLimits,
+    onMessage = (): void => {},
+    onEvent,
+  }: InboxOptions) {
     const onLost = (count: number): void => onEvent({ event: "messages-lost", count });
     this.messages = new MessageReceiver(clock, { onMessage, onLost });
     this.files = outputDir === undefined ? undefined : new FileInbox(outputDir, limits, clock, onEvent);

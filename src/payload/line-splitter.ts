@@ -1,8 +1,20 @@
-import { SassError } from "../runtime/errors.js";
+import { createReadStream } from "node:fs";
+import { messageOf, SassError } from "../runtime/errors.js";
+import { printable } from "../runtime/printable.js";
 import { joinBytes } from "./bytes.js";
 import { MAX_MESSAGE_BYTES } from "./messages/message.js";
 
 const NEWLINE = 0x0a;
+
+/** The lines of a file, or without a path those of standard input. */
+export async function* readLines(path: string | undefined): AsyncGenerator<Uint8Array, void> {
+  try {
+    yield* splitLines(path === undefined ? process.stdin : createReadStream(path));
+  } catch (error) {
+    if (error instanceof SassError) throw error;
+    throw new SassError("usage", printable(`Cannot read the input: ${messageOf(error)}.`));
+  }
+}
 
 /** The lines of a stream without their \n. Every other byte is kept, \r too, whatever the encoding. */
 export async function* splitLines(stream: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array, void> {

@@ -1,7 +1,8 @@
 import { SassError } from "../runtime/errors.js";
-import { type ErasureCoding, ErasureEncoder } from "./coding/erasure-encoder.js";
+import { ErasureEncoder } from "./coding/erasure-encoder.js";
 import { Carousel } from "./files/carousel.js";
 import { MessageQueue } from "./messages/message-queue.js";
+import type { SendingOptions } from "./options.js";
 import { PAYLOAD_TYPE, type PreparedPayload } from "./payload-type.js";
 
 /** Room for the longest headers and at least one byte. */
@@ -10,10 +11,9 @@ const DEFAULT_MAX_QUEUED_BYTES = 2 ** 20;
 
 const IDLE: PreparedPayload = { payloadType: PAYLOAD_TYPE.idle, payload: new Uint8Array(0), commit() {} };
 
-export interface OutboxOptions {
+export interface OutboxOptions extends SendingOptions {
   /** Payload bytes in a burst. */
   readonly capacityBytes: number;
-  readonly erasureCoding?: ErasureCoding;
   readonly maxQueuedBytes?: number;
   /** Told when a file has to be taken off the air. */
   readonly onWarning?: (message: string) => void;
@@ -87,9 +87,10 @@ export class Outbox {
     };
   }
 
-  /** Sends the parity still owed without sharing slots with files. */
-  flush(): void {
+  /** Sends what is still owed without sharing slots with files. True once nothing is. */
+  flush(): boolean {
     this.flushing = this.pending;
+    return !this.flushing;
   }
 
   /** Resolves when the file worker has caught up. Virtual time does not wait for it otherwise. */

@@ -30,16 +30,17 @@ function requireEd25519(key: KeyObject, type: "private" | "public"): void {
 
 /** Signs the bursts of one run. */
 export class Signer {
-  private readonly privateKey: KeyObject;
   private readonly fixedStart: boolean;
   private readonly createdMs = performance.now();
   private runStartMs: number;
   private lastBurstCount = -1;
 
   /** Without `runStartMs` the wall clock says when the run began. */
-  constructor(privateKey: KeyObject, runStartMs?: number) {
+  constructor(
+    private readonly privateKey: KeyObject,
+    runStartMs?: number,
+  ) {
     requireEd25519(privateKey, "private");
-    this.privateKey = privateKey;
     this.fixedStart = runStartMs !== undefined;
     this.runStartMs = runStartMs ?? Math.max(Date.now(), latestRunStartMs + 1);
   }
@@ -67,13 +68,11 @@ export class Signer {
 
 /** Accepts only bursts signed with one key, each later than the last. Its whole state is two numbers. */
 export class Verifier {
-  private readonly publicKey: KeyObject;
   private runStartMs = -1;
   private burstCount = -1;
 
-  constructor(publicKey: KeyObject) {
+  constructor(private readonly publicKey: KeyObject) {
     requireEd25519(publicKey, "public");
-    this.publicKey = publicKey;
   }
 
   /**

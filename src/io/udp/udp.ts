@@ -30,13 +30,10 @@ type Warn = (message: string) => void;
 /** Counts drops. It warns of the first at once, and of the rest in one line now and then. */
 class DropCounter {
   count = 0;
-  private readonly onWarning: Warn;
   private unreportedCause: string | undefined;
   private quietTimer: NodeJS.Timeout | undefined;
 
-  constructor(onWarning: Warn) {
-    this.onWarning = onWarning;
-  }
+  constructor(private readonly onWarning: Warn) {}
 
   add(cause: string): void {
     this.count++;

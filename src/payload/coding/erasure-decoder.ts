@@ -11,7 +11,6 @@ import { LinearSystem } from "./linear-system.js";
 
 /** Gives one run's bundles in order. Those behind a gap wait for as long as parity may still fill it. */
 export class ErasureDecoder {
-  private readonly onBundle: (bundle: Uint8Array) => void;
   private readonly system = new LinearSystem();
   /** The first bundle neither given out nor given up. */
   private next = 0;
@@ -20,9 +19,7 @@ export class ErasureDecoder {
   private firstOpen = 0;
   private widestWindow = 0;
 
-  constructor(onBundle: (bundle: Uint8Array) => void) {
-    this.onBundle = onBundle;
-  }
+  constructor(private readonly onBundle: (bundle: Uint8Array) => void) {}
 
   get isWaiting(): boolean {
     return this.next <= this.newest;

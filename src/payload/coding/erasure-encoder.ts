@@ -28,9 +28,6 @@ interface Covered {
 
 /** Sends the queue's bundles as they are, with parity over the latest of them spread evenly between. */
 export class ErasureEncoder {
-  private readonly coding: ErasureCoding;
-  private readonly queue: MessageQueue;
-  private readonly capacityBytes: number;
   private window: Covered[] = [];
   private nextIndex = 0;
   private nextRow = 0;
@@ -39,15 +36,16 @@ export class ErasureEncoder {
   /** An uncommitted burst may have been heard, so its index must never stand for other bytes. */
   private offered: PreparedPayload | undefined;
 
-  constructor(coding: ErasureCoding, queue: MessageQueue, capacityBytes: number) {
+  constructor(
+    private readonly coding: ErasureCoding,
+    private readonly queue: MessageQueue,
+    private readonly capacityBytes: number,
+  ) {
     for (const name of ["dataBursts", "parityBursts"] as const) {
       if (Number.isInteger(coding[name]) && coding[name] >= 1 && coding[name] <= MAX_WINDOW_BUNDLES) continue;
       const range = `a whole number from 1 to ${MAX_WINDOW_BUNDLES}`;
       throw new SassError("usage", `Erasure coding: ${name} must be ${range}, not ${coding[name]}.`);
     }
-    this.coding = coding;
-    this.queue = queue;
-    this.capacityBytes = capacityBytes;
   }
 
   get hasParity(): boolean {

@@ -25,8 +25,6 @@ interface Entry {
 
 /** Files sent for ever, interleaved, each with a share of the bursts in proportion to its size. */
 export class Carousel {
-  private readonly capacityBytes: number;
-  private readonly onWarning: (message: string) => void;
   private readonly link: SenderLink = new WorkerLink("sender-worker.js");
   private readonly random = seededRandom(1);
   private readonly entries = new Set<Entry>();
@@ -34,10 +32,10 @@ export class Carousel {
   private turn = 0;
   private closed = false;
 
-  constructor(capacityBytes: number, onWarning: (message: string) => void) {
-    this.capacityBytes = capacityBytes;
-    this.onWarning = onWarning;
-  }
+  constructor(
+    private readonly capacityBytes: number,
+    private readonly onWarning: (message: string) => void,
+  ) {}
 
   add(path: string): Promise<void> {
     const added = this.lastAdded.then(() => this.prepareFile(path));

@@ -15,15 +15,13 @@ const peakBytesOf = (shape: FileShape): number => spoolBytesOf(shape) + shape.si
 
 /** Decides whether there is room for one more file. */
 export class DiskBudget {
-  private readonly folder: string;
-  private readonly limits: FileLimits;
   private readonly chargeByPath = new Map<string, number>();
   private recountedMs = -Infinity;
 
-  constructor(folder: string, limits: FileLimits) {
-    this.folder = folder;
-    this.limits = limits;
-  }
+  constructor(
+    private readonly folder: string,
+    private readonly limits: FileLimits,
+  ) {}
 
   recordWritten(path: string, sizeBytes: number): void {
     this.chargeByPath.set(path, chargeFor(sizeBytes));

@@ -32,19 +32,17 @@ interface IncomingFile {
 
 /** Collects files from their bursts. It blocks on the disk and the decoder, so it runs in a worker. */
 export class FileCollector {
-  private readonly folder: string;
-  private readonly limits: FileLimits;
-  private readonly onEvent: PayloadListener;
   private readonly budget: DiskBudget;
   private readonly early = new EarlyBursts();
   private readonly underWay = new Map<number, IncomingFile>();
   /** A failed file is tried again at each announcement, but reported only once. */
   private readonly outcomes = new Map<number, "done" | "failed">();
 
-  constructor(folder: string, limits: FileLimits, onEvent: PayloadListener) {
-    this.folder = folder;
-    this.limits = limits;
-    this.onEvent = onEvent;
+  constructor(
+    private readonly folder: string,
+    private readonly limits: FileLimits,
+    private readonly onEvent: PayloadListener,
+  ) {
     this.budget = new DiskBudget(folder, limits);
   }
 

@@ -22,16 +22,17 @@ function completeLimits(given: Partial<FileLimits>): FileLimits {
 /** Hands file bursts to the worker thread, and its events back. */
 export class FileInbox {
   private readonly link: WorkerLink<FileBurst, PayloadEvent[]>;
-  private readonly clock: Clock;
-  private readonly onEvent: PayloadListener;
   private lastWarning: string | undefined;
 
-  constructor(outputDir: string, limits: Partial<FileLimits>, clock: Clock, onEvent: PayloadListener) {
+  constructor(
+    outputDir: string,
+    limits: Partial<FileLimits>,
+    private readonly clock: Clock,
+    private readonly onEvent: PayloadListener,
+  ) {
     const setup: ReceiverSetup = { folder: resolve(outputDir), limits: completeLimits(limits) };
     prepareFolder(setup.folder);
     this.link = new WorkerLink("receiver-worker.js", setup);
-    this.clock = clock;
-    this.onEvent = onEvent;
   }
 
   accept(payloadType: number, payload: Uint8Array): void {

@@ -30,8 +30,6 @@ export interface FileSource {
 export class OutgoingFile {
   readonly fileId: number;
   readonly symbolCount: number;
-  private readonly source: FileSource;
-  private readonly random: Random;
   private readonly announcement: readonly Uint8Array[];
   private readonly announcementGap: number;
   private readonly symbols: Uint8Array[] = [];
@@ -43,10 +41,12 @@ export class OutgoingFile {
   private batchSymbols = 0;
   private refilling = false;
 
-  constructor(source: FileSource, capacityBytes: number, random: Random) {
+  constructor(
+    private readonly source: FileSource,
+    capacityBytes: number,
+    private readonly random: Random,
+  ) {
     const packed = packDescription(source.description);
-    this.source = source;
-    this.random = random;
     this.fileId = fileIdOf(packed);
     this.symbolCount = symbolCountOf(source.description);
     this.nextBlock = source.blockHashes.length;

@@ -33,15 +33,16 @@ export function spoolBytesOf(shape: FileShape): number {
 export class Spool {
   /** Symbols that brought the file nearer. */
   usefulSymbols = 0;
-  private readonly shape: FileShape;
   private readonly descriptor: number;
   private readonly recordBytes: number;
   /** For each block the symbols stored, or DECODED. */
   private readonly counts: Uint16Array;
   private blocksLeft: number;
 
-  constructor(folder: string, shape: FileShape) {
-    this.shape = shape;
+  constructor(
+    folder: string,
+    private readonly shape: FileShape,
+  ) {
     this.recordBytes = SYMBOL_ID_BYTES + shape.symbolBytes;
     this.blocksLeft = blockCountOf(shape);
     this.counts = new Uint16Array(this.blocksLeft);

@@ -12,15 +12,16 @@ interface Caller<Reply> {
 /** Requests to a worker thread, answered in order. The thread starts with the first, and again after a crash. */
 export class WorkerLink<Request, Reply> {
   private readonly script: string;
-  private readonly workerData: unknown;
   private readonly callers: Caller<Reply>[] = [];
   private worker: Worker | undefined;
   private lastAnswered: Promise<unknown> = Promise.resolve();
 
   /** `script` names a module of this folder that calls `serveRequests`. */
-  constructor(script: string, workerData?: unknown) {
+  constructor(
+    script: string,
+    private readonly workerData?: unknown,
+  ) {
     this.script = packagePath(`dist/payload/files/${script}`);
-    this.workerData = workerData;
   }
 
   get backlog(): number {

@@ -8,14 +8,15 @@ export interface MessageSink {
 
 /** Turns one run's bundles, which may have gaps and overlaps, into whole messages, each once. */
 export class MessageAssembler {
-  private readonly sink: MessageSink;
   /** The message awaited; unknown until the first bundle for a receiver that joined late. */
   private nextNumber: number | undefined;
   private buffer = new Uint8Array(0);
   private filledBytes = 0;
 
-  constructor(sink: MessageSink, heardFromStart: boolean) {
-    this.sink = sink;
+  constructor(
+    private readonly sink: MessageSink,
+    heardFromStart: boolean,
+  ) {
     this.nextNumber = heardFromStart ? 0 : undefined;
   }
 

@@ -16,7 +16,6 @@ const costBytes = (message: Message): number => message.bytes.length + BOOKKEEPI
 
 /** Lines and datagrams waiting for a free slot, in the order of their arrival. */
 export class MessageQueue {
-  private readonly maxBytes: number;
   private readonly messages: Message[] = [];
   private readonly waiters: Waiter[] = [];
   private readonly queuedBytes: Record<MessageKind, number> = { line: 0, datagram: 0 };
@@ -24,9 +23,7 @@ export class MessageQueue {
   private position: Position = { number: 0, offset: 0 };
   private closed = false;
 
-  constructor(maxBytes: number) {
-    this.maxBytes = maxBytes;
-  }
+  constructor(private readonly maxBytes: number) {}
 
   get isEmpty(): boolean {
     return this.messages.length === 0;

@@ -8,17 +8,15 @@ const REMEMBERED_RUNS = 4;
 
 /** Follows the lines and datagrams of a base station across its restarts. */
 export class MessageReceiver {
-  private readonly clock: Clock;
-  private readonly sink: MessageSink;
   /** The run heard last comes last. */
   private readonly runs = new Map<number, RunReceiver>();
   private current: RunReceiver | undefined;
   private releaseTimer: AbortController | undefined;
 
-  constructor(clock: Clock, sink: MessageSink) {
-    this.clock = clock;
-    this.sink = sink;
-  }
+  constructor(
+    private readonly clock: Clock,
+    private readonly sink: MessageSink,
+  ) {}
 
   accept(burst: ReceivedPayload): void {
     const run = this.runs.get(burst.runId) ?? this.beginRun(burst);

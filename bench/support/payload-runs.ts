@@ -1,15 +1,36 @@
 // Whole-link runs on the mock air, small in the tests and at full size in the benchmarks.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import type { ErasureCoding } from "../../src/payload/coding/erasure-encoder.js";
 import { Link } from "./link.js";
 import { seededBytes, SLOT_MS } from "./payload.js";
+
+interface FileRun {
+  readonly sizeBytes: number;
+  readonly receiverCount?: number;
+  readonly busySlots?: number;
+  readonly idleSlots?: number;
+  readonly mostSlots?: number;
+}
+
+interface FileResult {
+  readonly results: { intact: boolean; payloadBytes: number; goodputBitS: number; heardShare: number }[];
+  readonly busyShare: number;
+  readonly sentShare: number;
+}
 
 /**
  * One HackRF broadcasts a file to RTL-SDRs that start at different times. `busySlots` and `idleSlots` put a
  * primary user on every channel. Each receiver's figures run from its first burst to its last.
  */
-export async function broadcastFile(folder, options) {
-  const { sizeBytes, receiverCount = 1, busySlots, idleSlots, mostSlots = 200 + sizeBytes / 40 } = options;
+export async function broadcastFile(folder: string, options: FileRun): Promise<FileResult> {
+  const {
+    sizeBytes,
+    receiverCount = 1,
+    busySlots = 0,
+    idleSlots = 0,
+    mostSlots = 200 + sizeBytes / 40,
+  } = options;
   const content = seededBytes(sizeBytes);
   writeFileSync(join(folder, "sent.bin"), content);
   const link = new Link();
@@ -19,7 +40,7 @@ export async function broadcastFile(folder, options) {
   const baseStation = link.baseStation();
   await baseStation.station.addFile(join(folder, "sent.bin"));
   const receivers = Array.from({ length: receiverCount }, (_, index) => {
-    const receiver = link.receiver({
+    const receiver: ReturnType<Link["receiver"]> = link.receiver({
       outputDir: join(folder, `receiver-${index}`),
       startMs: 37 + 313 * index,
       onEvent: ({ event }) => event === "file-done" && void receiver.stop(),
@@ -38,8 +59,9 @@ export async function broadcastFile(folder, options) {
       const [[done], heard] = [of("file-done"), of("delivered")];
       return {
         intact: done !== undefined && readFileSync(done.path).equals(content),
-        payloadBytes: heard.reduce((sum, { delivery }) => sum + delivery.payloadBytes, 0),
-        goodputBitS: (8000 * sizeBytes) / (heard.at(-1)?.startMs - heard[0]?.startMs + SLOT_MS),
+        payloadBytes: heard.reduce((sum, { delivery }) => sum + delivery!.payloadBytes, 0),
+        goodputBitS:
+          (8000 * sizeBytes) / ((heard.at(-1)?.startMs ?? NaN) - (heard[0]?.startMs ?? NaN) + SLOT_MS),
         heardShare: heard.length / baseStation.of("sent").length,
       };
     });
@@ -54,9 +76,17 @@ export async function broadcastFile(folder, options) {
 }
 
 /** Sends datagrams as fast as the link takes them, from the moment of lock, past a jammer beside the receiver. */
-export async function broadcastPastJammer({ channel, count, erasureCoding }) {
+export async function broadcastPastJammer({
+  channel,
+  count,
+  erasureCoding,
+}: {
+  channel: number;
+  count: number;
+  erasureCoding?: ErasureCoding;
+}): Promise<{ arrivedCount: number; burstLossRate: number }> {
   const link = new Link();
-  link.air.addPrimaryUser({ centreHz: link.plan.centresHz[channel], snrDb: 40, heardBy: ["jammed"] });
+  link.air.addPrimaryUser({ centreHz: link.plan.centresHz[channel]!, snrDb: 40, heardBy: ["jammed"] });
   const baseStation = link.baseStation({ erasureCoding });
   const receiver = link.receiver({ name: "jammed", startMs: 37 });
   try {
@@ -69,13 +99,13 @@ export async function broadcastPastJammer({ channel, count, erasureCoding }) {
     await link.until(link.clock.nowMs() + 2 * SLOT_MS);
     await link.stop();
     const arrived = new Set(receiver.messages);
-    const sinceLock = ({ atMs }) => atMs > lockMs + SLOT_MS;
+    const sinceLock = ({ atMs }: { atMs: number }): boolean => atMs > lockMs + SLOT_MS;
     const [sentBursts, heardBursts] = [baseStation.of("sent"), receiver.of("delivered")].map(
       (slots) => slots.filter(sinceLock).length,
     );
     return {
       arrivedCount: sent.filter((datagram) => arrived.has(datagram.toString("latin1"))).length,
-      burstLossRate: 1 - heardBursts / sentBursts,
+      burstLossRate: 1 - heardBursts! / sentBursts!,
     };
   } finally {
     await link.close();

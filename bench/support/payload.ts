@@ -1,30 +1,30 @@
-// Plain JavaScript on the built library, so that the benchmarks can use it too.
-import { Inbox } from "../../dist/payload/inbox.js";
-import { Outbox } from "../../dist/payload/outbox.js";
-import { PAYLOAD_TYPE } from "../../dist/payload/payload-type.js";
-import { hopSequence } from "../../dist/protocol/sequence.js";
-import { slotLayout } from "../../dist/protocol/slot-layout.js";
-import { seededRandom } from "../../dist/runtime/random.js";
-import { payloadCapacityBytes } from "../../dist/station/base/slot-budget.js";
+// An outbox and an inbox without the modem between them, for tests and benchmarks.
+import type { ErasureCoding } from "../../src/payload/coding/erasure-encoder.js";
+import type { PayloadEvent } from "../../src/payload/events.js";
+import type { MessageKind } from "../../src/payload/messages/message.js";
+import { Inbox, type InboxOptions } from "../../src/payload/inbox.js";
+import { Outbox } from "../../src/payload/outbox.js";
+import { PAYLOAD_TYPE, type ReceivedPayload } from "../../src/payload/payload-type.js";
+import { hopSequence } from "../../src/protocol/sequence.js";
+import { seededRandom } from "../../src/runtime/random.js";
 
 export const SLOT_MS = 200;
-const { burstStartMs, burstEndMs } = slotLayout(SLOT_MS);
 /** What an unsigned burst of the default plan carries. */
-export const CAPACITY_BYTES = payloadCapacityBytes(burstEndMs - burstStartMs, false);
+export const CAPACITY_BYTES = 815;
 
-export function seededBytes(byteCount, seed = 1) {
+export function seededBytes(byteCount: number, seed = 1): Buffer {
   const random = seededRandom(seed);
   return Buffer.from(Uint8Array.from({ length: byteCount }, () => random() * 256));
 }
 
 /** Whether the base station is on this channel of eight in a slot. */
-export function visits(channel) {
+export function visits(channel: number): (slot: number) => boolean {
   const sequence = hopSequence(8);
   return (slot) => sequence[slot % sequence.length] === channel;
 }
 
 /** Gives an outbox's bursts one by one, as a base station would number them. */
-export function burstsOf(outbox, runId = 1) {
+export function burstsOf(outbox: Outbox, runId = 1): () => ReceivedPayload {
   let burstCount = 0;
   return () => {
     const { payloadType, payload, commit } = outbox.prepare();
@@ -36,10 +36,11 @@ export function burstsOf(outbox, runId = 1) {
 /** An inbox that keeps all it gives out. Its time moves only by `nowMs`, and its timers never fire. */
 export class Collector {
   nowMs = 0;
-  messages = [];
-  events = [];
+  readonly messages: { kind: MessageKind; bytes: Buffer; atMs: number }[] = [];
+  readonly events: PayloadEvent[] = [];
+  readonly inbox: Inbox;
 
-  constructor(options = {}) {
+  constructor(options: Partial<InboxOptions> = {}) {
     this.inbox = new Inbox({
       clock: { nowMs: () => this.nowMs, sleepUntil: () => new Promise(() => {}) },
       onMessage: ({ kind, bytes }) =>
@@ -49,21 +50,21 @@ export class Collector {
     });
   }
 
-  get texts() {
+  get texts(): string[] {
     return this.messages.map(({ bytes }) => bytes.toString("latin1"));
   }
 
-  get lostCount() {
+  get lostCount(): number {
     return this.of("messages-lost").reduce((sum, { count }) => sum + count, 0);
   }
 
-  of(name) {
-    return this.events.filter(({ event }) => event === name);
+  of<Name extends PayloadEvent["event"]>(name: Name): Extract<PayloadEvent, { event: Name }>[] {
+    return this.events.filter((each): each is Extract<PayloadEvent, { event: Name }> => each.event === name);
   }
 }
 
 /** The next bursts of a carousel, waiting for its worker as real time would. */
-export async function carouselBursts(outbox, count, runId = 1) {
+export async function carouselBursts(outbox: Outbox, count: number, runId = 1): Promise<ReceivedPayload[]> {
   const next = burstsOf(outbox, runId);
   const bursts = [];
   while (bursts.length < count) {
@@ -74,7 +75,11 @@ export async function carouselBursts(outbox, count, runId = 1) {
 }
 
 /** Feeds a collector until it has `fileCount` files. Gives what it had heard by then, or undefined. */
-export async function receiveFiles(collector, bursts, { fileCount = 1, isLost = () => false } = {}) {
+export async function receiveFiles(
+  collector: Collector,
+  bursts: Iterable<ReceivedPayload>,
+  { fileCount = 1, isLost = () => false }: { fileCount?: number; isLost?: (slot: number) => boolean } = {},
+): Promise<{ payloadBytes: number; slots: number } | undefined> {
   const heard = { payloadBytes: 0, slots: 0 };
   for (const burst of bursts) {
     collector.nowMs += SLOT_MS;
@@ -88,20 +93,40 @@ export async function receiveFiles(collector, bursts, { fileCount = 1, isLost = 
 }
 
 /** The bursts that it takes to send all that is queued, parity included. */
-export function drain(outbox, next = burstsOf(outbox)) {
+export function drain(outbox: Outbox, next = burstsOf(outbox)): ReceivedPayload[] {
   const bursts = [];
   while (outbox.pending) bursts.push(next());
   return bursts;
+}
+
+interface DatagramRun {
+  readonly erasureCoding?: ErasureCoding;
+  readonly isLost: (slot: number) => boolean;
+  readonly slots: number;
+  readonly everySlots?: number;
+  readonly sizeBytes?: number;
+}
+
+export interface DatagramResult {
+  readonly offeredCount: number;
+  readonly numbers: number[];
+  readonly delaysMs: number[];
 }
 
 /**
  * Offers a numbered datagram every `everySlots` slots, or with 0 whenever the queue runs empty of data.
  * A delay runs from the slot in which a datagram first went out.
  */
-export function runDatagrams({ erasureCoding, isLost, slots, everySlots = 0, sizeBytes = 800 }) {
+export function runDatagrams({
+  erasureCoding,
+  isLost,
+  slots,
+  everySlots = 0,
+  sizeBytes = 800,
+}: DatagramRun): DatagramResult {
   const outbox = new Outbox({ capacityBytes: CAPACITY_BYTES, erasureCoding });
   const [collector, next] = [new Collector(), burstsOf(outbox)];
-  const sentMs = [];
+  const sentMs: number[] = [];
   let offeredCount = 0;
   for (let slot = 0; slot < slots || outbox.pending; slot++) {
     collector.nowMs = slot * SLOT_MS;
@@ -112,7 +137,8 @@ export function runDatagrams({ erasureCoding, isLost, slots, everySlots = 0, siz
       outbox.offerDatagram(datagram);
     }
     const burst = next();
-    const carriesData = [PAYLOAD_TYPE.messages, PAYLOAD_TYPE.codedMessages].includes(burst.payloadType);
+    const carriesData =
+      burst.payloadType === PAYLOAD_TYPE.messages || burst.payloadType === PAYLOAD_TYPE.codedMessages;
     if (carriesData) sentMs.push(collector.nowMs);
     if (!isLost(slot)) collector.inbox.accept(burst);
   }
@@ -122,5 +148,9 @@ export function runDatagrams({ erasureCoding, isLost, slots, everySlots = 0, siz
       bytes.length === sizeBytes && bytes.subarray(4).every((byte) => byte === bytes.readUInt32BE() % 251),
   );
   const numbers = intact.map(({ bytes }) => bytes.readUInt32BE());
-  return { offeredCount, numbers, delaysMs: intact.map(({ atMs }, index) => atMs - sentMs[numbers[index]]) };
+  return {
+    offeredCount,
+    numbers,
+    delaysMs: intact.map(({ atMs }, index) => atMs - sentMs[numbers[index]!]!),
+  };
 }
