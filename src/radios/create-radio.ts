@@ -1,4 +1,5 @@
-import { defaultAirPath, MockAir } from "../air/air.js";
+import { defaultAirPath } from "../air/air.js";
+import { MockAir } from "./mock/mock-air.js";
 import { createHardwareRadio } from "./open-radio.js";
 import type { DeviceModel } from "./profile.js";
 import type { Radio } from "./radio.js";
