@@ -1,7 +1,8 @@
 import { SassError } from "../runtime/errors.js";
 import { formatHz } from "../runtime/units.js";
-import { MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ } from "./gmsk/burst-format.js";
 
+const MIN_SAMPLE_RATE_HZ = 250_000;
+const MAX_SAMPLE_RATE_HZ = 64_000_000;
 /** Room for a crystal's error, or for its correction, at the lowest rate. */
 const RATE_TOLERANCE = 0.002;
 

@@ -16,6 +16,7 @@ export interface Waveform {
 
 export interface Mode {
   readonly name: string;
+  readonly description?: string;
   /** Where 10 % of full bursts are lost in white noise, with the noise taken in the channel's width. */
   snrDb(widthHz: number): number;
   /** The part of the channel that a burst fills, and that a radio must pass. */
@@ -35,7 +36,7 @@ export interface Placement {
 }
 
 export interface DemodulatorOptions extends Omit<Placement, "offsetHz"> {
-  /** Channels may overlap, and then a burst may come out on more than one. */
+  /** Channels may overlap; a burst still comes out only once. `reset` is called before the first samples. */
   readonly offsetsHz: readonly number[];
 }
 
@@ -43,7 +44,7 @@ export interface DemodulatorOptions extends Omit<Placement, "offsetHz"> {
 export interface WaveformDemodulator {
   /** Whether a valid header has been heard whose burst has not ended. */
   readonly receiving: boolean;
-  /** How many bursts passed each stage: preamble, header, CRC. A reset does not clear them. */
+  /** How many bursts passed each stage: preamble, header, CRC. They outlast a reset and `close`. */
   readonly counters: Readonly<Record<"detected" | "headerValid" | "crcValid", number>>;
   /** A burst comes out within 2.5 ms of samples after its end. */
   push(samples: Samples): ReceivedBurst[];

@@ -1,10 +1,6 @@
-import { Follower } from "../../src/protocol/follower.js";
-import { hopSequence } from "../../src/protocol/sequence.js";
-import { STRATEGIES } from "../../src/protocol/strategies.js";
-import { seededRandom } from "../../src/runtime/random.js";
-import { timingLinkOf } from "../../bench/support/timing-link.js";
+import { TimingLink } from "../../bench/support/timing-link.js";
 
-export const newLink = timingLinkOf({ Follower, STRATEGIES, hopSequence, seededRandom });
+export const newLink = (options) => new TimingLink(options);
 
 export const upTo = (count) => [...Array(count).keys()];
 export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;

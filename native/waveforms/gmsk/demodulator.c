@@ -19,6 +19,8 @@
  * start this close together with the same bytes, only the strongest is delivered.
  */
 #define GHOST_REACH_SYMBOLS 2
+/* In noise, two channels' measures of one carrier may differ by this much. */
+#define BORDER_HZ 2000
 
 _Static_assert(LOOKAHEAD_SYMBOLS + 2 * ACQUISITION_REACH + 2 * FILTER_TAPS < HISTORY_SYMBOLS, "history suffices");
 
@@ -189,14 +191,13 @@ static bool finish_strongest(demodulator *self, bool stream_ended) {
   return true;
 }
 
-/* Channels may overlap. A burst belongs to the nearest, and to the first of two that are as near. */
+/* Channels may overlap. A burst belongs to the nearest; on a border both take it, and one is dropped as a ghost. */
 static bool is_nearest(const demodulator *self, const channel *source, const preamble_fit *preamble) {
   double carrier_hz =
       channeliser_bin_hz(&self->channeliser, source->bin) + preamble->timing.turns_per_sample * self->filter.rate_hz;
   double own_hz = fabs(carrier_hz - source->offset_hz);
   for (const channel *other = self->channels; other < self->channels + self->channel_count; other++) {
-    double other_hz = fabs(carrier_hz - other->offset_hz);
-    if (other_hz < own_hz || (other_hz == own_hz && other < source)) return false;
+    if (fabs(carrier_hz - other->offset_hz) < own_hz - BORDER_HZ) return false;
   }
   return true;
 }

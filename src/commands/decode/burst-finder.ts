@@ -1,6 +1,9 @@
-import { Demodulator, type ReceivedBurst } from "../../waveforms/gmsk/demodulator.js";
-import type { RecordingBlock } from "../../recording/open-recording.js";
-import type { ChannelChoice, Listening } from "./channel-choice.js";
+import type { Recording, RecordingBlock } from "../../recording/open-recording.js";
+import { SassError } from "../../runtime/errors.js";
+import { formatHz } from "../../runtime/units.js";
+import { Demodulator } from "../../waveforms/demodulator.js";
+import type { ReceivedBurst } from "../../waveforms/waveform.js";
+import type { Hop, StationNotes } from "./station-notes.js";
 
 /** A burst with a good CRC, placed in the recording. */
 export interface FoundBurst extends Pick<ReceivedBurst, "bytes" | "snrDb" | "levelDbfs"> {
@@ -10,66 +13,73 @@ export interface FoundBurst extends Pick<ReceivedBurst, "bytes" | "snrDb" | "lev
   readonly frequencyHz?: number;
 }
 
-/** Equal bursts that begin this close together are one, heard on two channels. */
-const SAME_BURST_S = 1e-3;
-const REMEMBERED_BURSTS = 64;
+const WHOLE_BAND: Hop = { offsetsHz: [0], reachHz: Infinity, flushes: true };
 
-/** Runs the modem over a recording's blocks, and gives each burst once. */
+/** Listens to the channels given, or else to those that the recording station did, or else to the whole band. */
 export class BurstFinder {
-  private readonly demodulators: Demodulator[] = [];
-  private readonly recent: FoundBurst[] = [];
-  private segment: Listening & Pick<RecordingBlock, "timeS" | "frequencyHz"> = {
-    combsHz: [],
-    flushes: false,
-    timeS: 0,
-  };
+  private readonly demodulator: Demodulator;
+  private segment: (Hop & Pick<RecordingBlock, "timeS" | "frequencyHz">) | undefined;
 
   constructor(
-    private readonly sampleRateHz: number,
-    private readonly choose: ChannelChoice,
-  ) {}
+    private readonly recording: Recording,
+    private readonly notes: StationNotes,
+    private readonly centresHz: readonly number[] | undefined,
+  ) {
+    if (centresHz !== undefined) this.checkChannels();
+    const { sampleRateHz } = recording;
+    this.demodulator = new Demodulator({ sampleRateHz, offsetsHz: [0], widthHz: 250e3 });
+  }
 
   push(block: RecordingBlock): FoundBurst[] {
     const ended = block.startsSegment ? this.endSegment() : [];
-    if (block.startsSegment) this.startSegment(block);
-    return [...ended, ...this.gather((demodulator) => demodulator.push(block.samples))];
+    if (block.startsSegment) {
+      const hop =
+        this.centresHz === undefined
+          ? (this.notes.hops.get(block.firstSample) ?? WHOLE_BAND)
+          : { offsetsHz: this.offsetsAt(block.frequencyHz), flushes: true };
+      const { timeS, frequencyHz } = block;
+      this.segment = hop.offsetsHz.length > 0 ? { ...hop, timeS, frequencyHz } : undefined;
+      if (this.segment) this.demodulator.reset(hop.offsetsHz, this.segment.reachHz);
+    }
+    return this.segment ? [...ended, ...this.place(this.demodulator.push(block.samples))] : ended;
   }
 
   endSegment(): FoundBurst[] {
-    return this.segment.flushes ? this.gather((demodulator) => demodulator.flush()) : [];
+    return this.segment?.flushes ? this.place(this.demodulator.flush()) : [];
   }
 
   close(): void {
-    for (const demodulator of this.demodulators) demodulator.close();
+    this.demodulator.close();
   }
 
-  private startSegment(block: RecordingBlock): void {
-    this.segment = { ...this.choose(block), timeS: block.timeS, frequencyHz: block.frequencyHz };
-    for (const [index, offsetsHz] of this.segment.combsHz.entries()) {
-      this.demodulators[index]?.reset(offsetsHz);
-      this.demodulators[index] ??= new Demodulator({ sampleRateHz: this.sampleRateHz, offsetsHz });
-    }
-  }
-
-  private gather(take: (demodulator: Demodulator) => ReceivedBurst[]): FoundBurst[] {
-    const { combsHz, timeS, frequencyHz: tunedHz } = this.segment;
-    const bursts = combsHz.flatMap((offsetsHz, index) =>
-      take(this.demodulators[index]!).map((burst): FoundBurst => {
-        const { bytes, snrDb, levelDbfs } = burst;
-        const startS = timeS + burst.startSample / this.sampleRateHz;
-        const offsetHz = offsetsHz[burst.offsetIndex]! + burst.carrierOffsetHz;
+  private place(bursts: ReceivedBurst[]): FoundBurst[] {
+    const { offsetsHz, timeS, frequencyHz: tunedHz } = this.segment!;
+    return bursts
+      .sort((first, second) => first.startSample - second.startSample)
+      .map(({ bytes, snrDb, levelDbfs, startSample, offsetIndex, carrierOffsetHz }) => {
+        const startS = timeS + startSample / this.recording.sampleRateHz;
+        const offsetHz = offsetsHz[offsetIndex]! + carrierOffsetHz;
         const frequencyHz = tunedHz === undefined ? undefined : tunedHz + offsetHz;
         return { bytes, snrDb, levelDbfs, startS, offsetHz, frequencyHz };
-      }),
-    );
-    return bursts.sort((first, second) => first.startS - second.startS).filter((burst) => this.isNew(burst));
+      });
   }
 
-  private isNew(burst: FoundBurst): boolean {
-    const isSame = ({ startS, bytes }: FoundBurst): boolean =>
-      Math.abs(startS - burst.startS) < SAME_BURST_S && Buffer.compare(bytes, burst.bytes) === 0;
-    if (this.recent.some(isSame)) return false;
-    if (this.recent.push(burst) > REMEMBERED_BURSTS) this.recent.shift();
-    return true;
+  private offsetsAt(tunedHz = this.recording.frequencyHz!): number[] {
+    const offsetsHz = this.centresHz!.map((centreHz) => centreHz - tunedHz);
+    return offsetsHz.filter((hz) => Math.abs(hz) < this.recording.sampleRateHz / 2);
+  }
+
+  private checkChannels(): void {
+    const { sampleRateHz, frequencyHz, tuningsHz } = this.recording;
+    if (frequencyHz === undefined) {
+      const fix = "Give --frequency, or leave out --channels to search the whole band.";
+      throw new SassError("usage", `--channels needs the recording's frequency, which is unknown. ${fix}`);
+    }
+    if (tuningsHz.some((tunedHz) => this.offsetsAt(tunedHz).length > 0)) return;
+    const band = `${formatHz(frequencyHz - sampleRateHz / 2)} to ${formatHz(frequencyHz + sampleRateHz / 2)}`;
+    throw new SassError(
+      "usage",
+      `None of the channels lies in the recording, which covers ${band}${tuningsHz.length > 1 ? " at first" : ""}. Check --channels and --frequency.`,
+    );
   }
 }

@@ -1,7 +1,5 @@
-import type { KeyObject } from "node:crypto";
-import { checkSampleRate } from "../../waveforms/rate-checks.js";
 import type { PayloadEvent } from "../../payload/events.js";
-import type { FileLimits } from "../../payload/files/limits.js";
+import type { ReceivingOptions } from "../../payload/options.js";
 import { Inbox } from "../../payload/inbox.js";
 import type { Message } from "../../payload/messages/message.js";
 import { PAYLOAD_TYPE } from "../../payload/payload-type.js";
@@ -11,7 +9,6 @@ import { systemClock } from "../../runtime/clock.js";
 import { type Burst, BurstReader } from "../../payload/burst-reader.js";
 import { DEFAULT_NETWORK_ID } from "../../station/station.js";
 import { BurstFinder, type FoundBurst } from "./burst-finder.js";
-import { channelChoice } from "./channel-choice.js";
 import { MessageCollector } from "./message-collector.js";
 import { stationNotes } from "./station-notes.js";
 
@@ -23,13 +20,10 @@ export interface BurstEvent extends Omit<FoundBurst, "bytes"> {
   readonly ignored?: string;
 }
 
-export interface DecoderOptions {
+export interface DecoderOptions extends ReceivingOptions {
   readonly centresHz?: readonly number[];
   /** The recording's, or 1, unless given. */
   readonly networkId?: number;
-  readonly verifyKey?: KeyObject;
-  readonly outputDir?: string;
-  readonly fileLimits?: Partial<FileLimits>;
   /** Gives a message each time that it is heard. */
   readonly repeats?: boolean;
   readonly onMessage: (message: Message) => void;
@@ -51,16 +45,15 @@ export class Decoder {
     private readonly recording: Recording,
     private readonly options: DecoderOptions,
   ) {
-    const { centresHz, networkId, verifyKey, outputDir, fileLimits: limits, onMessage, onEvent } = options;
-    checkSampleRate(recording.sampleRateHz);
+    const { centresHz, networkId, onMessage, onEvent } = options;
     const notes = stationNotes(recording, (message) => onEvent({ event: "warning", message }));
     this.networkId = networkId ?? notes.networkId ?? DEFAULT_NETWORK_ID;
     const isRecordedLink = centresHz === undefined && this.networkId === notes.networkId;
     this.planFingerprint = isRecordedLink ? notes.planFingerprint : undefined;
-    this.finder = new BurstFinder(recording.sampleRateHz, channelChoice(recording, notes, centresHz));
-    this.reader = new BurstReader(this.networkId, verifyKey);
+    this.finder = new BurstFinder(recording, notes, centresHz);
+    this.reader = new BurstReader(this.networkId, options);
     this.messages = new MessageCollector(onMessage, options.repeats ?? false);
-    this.files = new Inbox({ clock: systemClock, outputDir, limits, onMessage, onEvent });
+    this.files = new Inbox({ ...options, clock: systemClock });
   }
 
   /** Of the samples so far, without the gaps between captures. */

@@ -1,39 +1,44 @@
 import { once } from "node:events";
-import { readPublicKey } from "../../payload/keys.js";
+import type { ValuesOf } from "../../options/setting.js";
+import { receivingOptions } from "../../payload/settings.js";
 import type { Message } from "../../payload/messages/message.js";
-import { openRecording, type RecordingOptions } from "../../recording/open-recording.js";
+import { openRecording } from "../../recording/open-recording.js";
 import { EXIT_STATUS } from "../../runtime/errors.js";
 import { hardExit } from "../../runtime/hard-exit.js";
 import { stopSignal } from "../../runtime/stop-signal.js";
-import { createLog, type LogOptions } from "../../monitor/log.js";
+import { createLog } from "../../monitor/log.js";
 import { messageAsText } from "../../io/stdio/message-output.js";
-import { Printer } from "../../io/printer.js";
-import { Decoder, type DecoderOptions } from "./decoder.js";
+import { LineWriter } from "../../io/line-writer.js";
+import { Decoder } from "./decoder.js";
 import { DecodeReport } from "./report.js";
-
-export interface DecodeJob extends Omit<DecoderOptions, "verifyKey" | "onMessage" | "onEvent"> {
-  readonly path: string;
-  readonly recording: Omit<RecordingOptions, "onWarning">;
-  readonly verifyKeyPath?: string;
-  readonly log: LogOptions;
-}
+import type { DECODE_SETTINGS } from "./settings.js";
 
 const LOG_PATIENCE_MS = { done: 5000, stopped: 150 };
 
 /** Prints the messages of a recording, until its end, a signal, or the end of the reader. */
-export async function runDecode(job: DecodeJob): Promise<void> {
-  const verifyKey = job.verifyKeyPath === undefined ? undefined : readPublicKey(job.verifyKeyPath);
-  const log = createLog(job.log);
+export async function runDecode(path: string, values: ValuesOf<typeof DECODE_SETTINGS>): Promise<void> {
+  const keys = receivingOptions(values);
+  const log = createLog({ level: values["log-level"], format: values["log-format"] });
   const report = new DecodeReport(log);
-  const output = new Printer(process.stdout);
+  const output = new LineWriter();
   const onMessage = ({ kind, bytes }: Message): void => {
     if (kind === "datagram") return void report.datagramCount++;
     report.lineCount++;
     output.print(process.stdout.isTTY ? messageAsText(bytes) : bytes);
   };
 
-  const recording = await openRecording(job.path, { ...job.recording, onWarning: report.warn });
-  const decoder = new Decoder(recording, { ...job, verifyKey, onMessage, onEvent: report.handle });
+  const { format, rate: sampleRateHz, frequency: frequencyHz } = values;
+  const recording = await openRecording(path, { format, sampleRateHz, frequencyHz, onWarning: report.warn });
+  const decoder = new Decoder(recording, {
+    ...keys,
+    centresHz: values.channels?.centresHz,
+    networkId: values.network,
+    outputDir: values["output-dir"],
+    fileLimits: { maxDiskBytes: values["max-disk-use"] },
+    repeats: values.repeats,
+    onMessage,
+    onEvent: report.handle,
+  });
   const stop = stopSignal();
   const decodeAll = async (): Promise<void> => {
     for await (const block of recording.blocks()) {

@@ -3,10 +3,12 @@ import { MAX_CHANNELS } from "../../protocol/band-plan.js";
 import type { Recording } from "../../recording/open-recording.js";
 import type { SassCapture, SassGlobal } from "../../station/sigmf-extension.js";
 
-/** What one capture of a station's recording was tuned for. */
+/** How to listen to one capture of a recording. */
 export interface Hop {
   readonly offsetsHz: readonly number[];
-  readonly wasTransmitted: boolean;
+  readonly reachHz?: number;
+  /** Whether to try the bursts that its end cuts off. */
+  readonly flushes: boolean;
 }
 
 /** What the program that made a recording noted in its metadata. */
@@ -50,8 +52,9 @@ export function stationNotes(
     const offsetsHz = (channel === undefined ? centresHz : centresHz.slice(channel, channel + 1))
       .map((centreHz) => centreHz - (capture["core:frequency"] ?? NaN))
       .filter((offsetHz) => Math.abs(offsetHz) <= sampleRateHz / 2);
-    const wasTransmitted = capture["sass:transmitted"] === true;
-    if (offsetsHz.length > 0) hops.set(capture["core:sample_start"], { offsetsHz, wasTransmitted });
+    // A receiver gives up a burst when it hops, and its recording must give the same messages.
+    const flushes = capture["sass:transmitted"] === true;
+    if (offsetsHz.length > 0) hops.set(capture["core:sample_start"], { offsetsHz, flushes });
   }
   return {
     networkId: data.global["sass:network"],

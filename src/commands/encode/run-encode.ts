@@ -1,18 +1,18 @@
-import { createReadStream } from "node:fs";
-import { modulate } from "../../waveforms/gmsk/modulator.js";
-import { readPrivateKey } from "../../payload/keys.js";
-import { splitLines } from "../../payload/line-splitter.js";
+import { readSettings } from "../../options/flags.js";
+import { BurstWriter, overheadBytes } from "../../payload/burst-writer.js";
+import { readLines } from "../../payload/line-splitter.js";
+import { Outbox } from "../../payload/outbox.js";
+import { sendingOptions } from "../../payload/settings.js";
+import { PLAN_SETTINGS, planOptions } from "../../protocol/settings.js";
+import { DEFAULT_MODE as mode } from "../../waveforms/registry.js";
 import { describeName } from "../../recording/file-name.js";
 import { sampleBytes } from "../../recording/sample-bytes.js";
 import { sampleFormat } from "../../recording/sample-format.js";
 import { type SigmfAnnotation, sigmfMetadata } from "../../recording/sigmf-metadata.js";
-import { messageOf, SassError } from "../../runtime/errors.js";
-import { printable } from "../../runtime/printable.js";
 import { sassGlobal } from "../../station/sigmf-extension.js";
 import { createLog } from "../../monitor/log.js";
 import { counted } from "../../runtime/wording.js";
 import type { EncodeJob } from "./encode-job.js";
-import { lineBursts } from "./line-bursts.js";
 import { writeOutput } from "../../io/output-file.js";
 
 const ZERO_BLOCK_SAMPLES = 65_536;
@@ -22,9 +22,10 @@ const LOG_PATIENCE_MS = 5000;
 
 /** Writes a burst for each line, with zeros before, between and after. */
 export async function runEncode(job: EncodeJob): Promise<void> {
-  const { format, sampleRateHz, networkId } = job;
-  const signingKey = job.signKeyPath === undefined ? undefined : readPrivateKey(job.signKeyPath);
-  const log = createLog(job.log);
+  const { format, sampleRateHz } = job;
+  const placement = { sampleRateHz, offsetHz: 0, widthHz: 250e3 };
+  const bursts = lineBursts(job, mode.capacityBytes(Infinity, placement.widthHz));
+  const log = createLog({ level: job["log-level"], format: job["log-format"] });
   const warn = (message: string): void => log.warn({ event: "warning", message }, message);
   const annotations: SigmfAnnotation[] = [];
   let burstCount = 0;
@@ -32,7 +33,7 @@ export async function runEncode(job: EncodeJob): Promise<void> {
 
   const zeros = new Float32Array(2 * ZERO_BLOCK_SAMPLES);
   function* gap(): Generator<Uint8Array> {
-    const gapSamples = Math.round((job.gapMs * sampleRateHz) / 1e3);
+    const gapSamples = Math.round((job.gap * sampleRateHz) / 1e3);
     sampleCount += gapSamples;
     for (let left = gapSamples; left > 0; left -= ZERO_BLOCK_SAMPLES) {
       yield sampleBytes(zeros.subarray(0, 2 * left), format);
@@ -40,8 +41,8 @@ export async function runEncode(job: EncodeJob): Promise<void> {
   }
   async function* pieces(): AsyncGenerator<Uint8Array> {
     yield* gap();
-    for await (const bytes of lineBursts(linesOf(job.inputPath), { networkId, signingKey })) {
-      const samples = modulate(bytes, { sampleRateHz, offsetHz: 0 });
+    for await (const bytes of bursts) {
+      const samples = mode.modulate(bytes, placement, (length) => new Float32Array(length));
       if (burstCount++ < MAX_ANNOTATIONS) {
         annotations.push({ startSample: sampleCount, sampleCount: samples.length / 2, label: "burst" });
       }
@@ -66,23 +67,31 @@ export async function runEncode(job: EncodeJob): Promise<void> {
   await log.flush(LOG_PATIENCE_MS);
 }
 
-async function* linesOf(path: string | undefined): AsyncGenerator<Uint8Array> {
+/** The bursts of one run of a base station on channel 0 of the default plan. No two lines share a burst. */
+async function* lineBursts(job: EncodeJob, burstBytes: number): AsyncGenerator<Uint8Array> {
+  const options = sendingOptions(job);
+  const writer = new BurstWriter(planOptions(readSettings({}, PLAN_SETTINGS)).plan, job.network, options);
+  const outbox = new Outbox({ ...options, capacityBytes: burstBytes - overheadBytes(options) });
   try {
-    yield* splitLines(path === undefined ? process.stdin : createReadStream(path));
-  } catch (error) {
-    if (error instanceof SassError) throw error;
-    throw new SassError("usage", printable(`Cannot read the input: ${messageOf(error)}.`));
+    for await (const line of readLines(job.inputPath)) {
+      await outbox.sendLine(line);
+      while (outbox.pending) {
+        const content = outbox.prepare();
+        yield writer.write(0, content);
+        writer.advance();
+        content.commit();
+      }
+    }
+  } finally {
+    await outbox.close();
   }
 }
 
-function metadataText(
-  { format, sampleRateHz, networkId }: EncodeJob,
-  annotations: SigmfAnnotation[],
-): string {
+function metadataText({ format, sampleRateHz, network }: EncodeJob, annotations: SigmfAnnotation[]): string {
   const metadata = sigmfMetadata({
     datatype: sampleFormat(format)!.datatype,
     sampleRateHz,
-    extraGlobal: sassGlobal({ "sass:network": networkId }),
+    extraGlobal: sassGlobal({ "sass:network": network }),
     captures: [{ startSample: 0 }],
     annotations,
   });

@@ -1,5 +1,5 @@
-import { ACQUISITION_MS } from "../../waveforms/gmsk/burst-format.js";
-import { Demodulator, type ReceivedBurst } from "../../waveforms/gmsk/demodulator.js";
+import { Demodulator } from "../../waveforms/demodulator.js";
+import type { ReceivedBurst } from "../../waveforms/waveform.js";
 import type { Dwell } from "../../protocol/follower.js";
 import { slotLayout } from "../../protocol/slot-layout.js";
 import type { SampleBlock } from "../../radios/radio.js";
@@ -35,6 +35,7 @@ const READ_PATIENCE_MS = 250;
 
 /** One dwell of a receiver: tune, sense where its own base station cannot be, and demodulate. */
 export class Listener {
+  readonly acquisitionMs: number;
   private readonly cursor: SampleCursor;
   private readonly demodulator: Demodulator;
   private readonly longestBurstMs: number;
@@ -51,7 +52,9 @@ export class Listener {
     this.demodulator = new Demodulator({
       sampleRateHz: context.radio.profile.sampleRateHz,
       offsetsHz: this.offsetsHz(0),
+      widthHz: context.plan.widthHz,
     });
+    this.acquisitionMs = this.demodulator.acquisitionMs;
   }
 
   /** The time up to which samples have been handled, unless the stream is broken. */
@@ -108,7 +111,7 @@ export class Listener {
       }
       const delivered = this.demodulate(block).filter(isDelivery).length > 0;
       // A header shows within the acquisition time; one that shows later began after the window.
-      if (block.startMs <= window.untilMs + ACQUISITION_MS) {
+      if (block.startMs <= window.untilMs + this.acquisitionMs) {
         burstInWindow ||=
           this.demodulator.counters.headerValid > headersBefore && !this.isExpected(dwell, endMs);
       }
@@ -128,7 +131,8 @@ export class Listener {
 
   /** Where, in this dwell, energy cannot be the base station's without its header having been heard. */
   private sensingWindow({ expectedBurstMs, untilMs }: Dwell, listeningSinceMs: number): Interval {
-    const endMs = expectedBurstMs === undefined ? untilMs - ACQUISITION_MS : expectedBurstMs - BURST_GUARD_MS;
+    const endMs =
+      expectedBurstMs === undefined ? untilMs - this.acquisitionMs : expectedBurstMs - BURST_GUARD_MS;
     // A burst that began before we listened shows no header, and may last until here.
     const lastBurstStartMs =
       expectedBurstMs === undefined ? listeningSinceMs : expectedBurstMs - this.context.plan.slotMs;
@@ -141,7 +145,7 @@ export class Listener {
   }
 
   private isOver({ expectedBurstMs = -Infinity, untilMs }: Dwell, timeMs: number): boolean {
-    const endMs = Math.max(untilMs, expectedBurstMs + BURST_GUARD_MS + ACQUISITION_MS);
+    const endMs = Math.max(untilMs, expectedBurstMs + BURST_GUARD_MS + this.acquisitionMs);
     return timeMs >= (this.demodulator.receiving ? endMs + this.longestBurstMs : endMs);
   }
 

@@ -1,4 +1,3 @@
-import { ACQUISITION_MS } from "../../waveforms/gmsk/burst-format.js";
 import type { Inbox } from "../../payload/inbox.js";
 import type { Beacon } from "../../protocol/beacon.js";
 import { describeMismatch, planFingerprint } from "../../protocol/fingerprint.js";
@@ -7,7 +6,8 @@ import { logicalChannelCount, physicalChannel } from "../../protocol/sequence.js
 import { slotLayout } from "../../protocol/slot-layout.js";
 import type { StrategyFactory } from "../../protocol/strategy.js";
 import type { BurstReader } from "../../payload/burst-reader.js";
-import type { Delivery, SlotOutcome } from "../events.js";
+import type { SlotOutcome } from "../events.js";
+import type { Delivery } from "./events.js";
 import { type DwellResult, type HeardBurst, Listener } from "./listener.js";
 import type { StationContext } from "../station.js";
 import { type TuningMode, tuningsHz } from "../tuning.js";
@@ -43,14 +43,15 @@ export class ReceiverLoop {
     const { plan, radio } = context;
     const hearsAllChannels = parts.tuning === "span";
     const retuneMs = hearsAllChannels ? 0 : radio.profile.retuneMs + radio.profile.latencyMs;
+    this.listener = new Listener(context, tuningsHz(plan, radio.profile, parts.tuning));
+    const { acquisitionMs } = this.listener;
     this.follower = new Follower({
       plan,
       strategy: parts.strategy,
       retuneMs,
       hearsAllChannels,
-      acquisitionMs: ACQUISITION_MS,
+      acquisitionMs,
     });
-    this.listener = new Listener(context, tuningsHz(plan, radio.profile, parts.tuning));
     this.planFingerprint = planFingerprint(plan);
     this.logicalChannelCount = logicalChannelCount(plan.centresHz.length, plan.fit);
   }

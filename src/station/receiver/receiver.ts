@@ -1,6 +1,5 @@
-import type { KeyObject } from "node:crypto";
 import { EventEmitter, on } from "node:events";
-import type { FileLimits } from "../../payload/files/limits.js";
+import type { ReceivingOptions } from "../../payload/options.js";
 import { Inbox } from "../../payload/inbox.js";
 import type { Message } from "../../payload/messages/message.js";
 import { STRATEGIES } from "../../protocol/strategies.js";
@@ -11,16 +10,9 @@ import { assertFeasible } from "../feasibility.js";
 import { ReceiverLoop } from "./receiver-loop.js";
 import { checkedNetworkId, type RunOptions, runStation, type StationOptions } from "../station.js";
 
-export interface ReceiverOptions extends StationOptions {
+export interface ReceiverOptions extends StationOptions, ReceivingOptions {
   /** `adaptive` unless given. */
   readonly strategy?: keyof typeof STRATEGIES | StrategyFactory;
-  /** An Ed25519 public key: only bursts that it signed reach the output or the clock. */
-  readonly verifyKey?: KeyObject;
-  /** Where files go. Without it they are ignored. */
-  readonly outputDir?: string;
-  readonly fileLimits?: Partial<FileLimits>;
-  /** Called from the slot loop, so it must not block. */
-  readonly onMessage?: (message: Message) => void;
 }
 
 /** A broadcast cannot be paused, so the messages of a reader this far behind are dropped, and reported. */
@@ -41,7 +33,7 @@ export class Receiver {
     }
     assertFeasible({ role: "rx", plan, profile: radio.profile, tuning });
     this.options = options;
-    this.reader = new BurstReader(checkedNetworkId(options.networkId), options.verifyKey);
+    this.reader = new BurstReader(checkedNetworkId(options.networkId), options);
   }
 
   /** Receives until the signal or the slot count. */
@@ -81,12 +73,11 @@ export class Receiver {
   ): Promise<void> {
     if (this.started) throw new SassError("usage", "A receiver runs once. Make a new one.");
     this.started = true;
-    const { tuning = "retune", strategy = "adaptive", outputDir, fileLimits, onMessage } = this.options;
+    const { tuning = "retune", strategy = "adaptive", onMessage } = this.options;
     await runStation(this.options, signal, async (context) => {
       const inbox = new Inbox({
+        ...this.options,
         clock: context.clock,
-        outputDir,
-        limits: fileLimits,
         onEvent: context.emit,
         onMessage: (message) => {
           onMessage?.(message);

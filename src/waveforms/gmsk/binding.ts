@@ -1,63 +1,16 @@
 import koffi from "koffi";
-import type { Samples } from "../../runtime/samples.js";
 import { nativeBinding } from "../../runtime/native.js";
 
+const doubles = (...names: string[]) => Object.fromEntries(names.map((name) => [name, "double"]));
+
 /** The structs and functions of native/waveforms/gmsk/modem.h. */
-
-export interface BurstReport {
-  startSample: number;
-  sampleCount: number;
-  snrDb: number;
-  levelDbfs: number;
-  carrierOffsetHz: number;
-  offsetIndex: number;
-  byteCount: number;
-}
-
-export interface DemodulatorStatus {
-  detected: number;
-  headerValid: number;
-  crcValid: number;
-  receiving: boolean;
-}
-
-export type DemodulatorHandle = bigint;
-
-interface ModemLibrary {
-  modulate(
-    bytes: Uint8Array,
-    byteCount: number,
-    sampleRateHz: number,
-    offsetHz: number,
-    samples: Samples,
-    sampleCount: number,
-    format: number,
-  ): boolean;
-  create(sampleRateHz: number): DemodulatorHandle | null;
-  destroy(handle: DemodulatorHandle): void;
-  reset(handle: DemodulatorHandle, offsetsHz: Float64Array, count: number): boolean;
-  push(handle: DemodulatorHandle, samples: Samples, count: number, format: number): number;
-  flush(handle: DemodulatorHandle): number;
-  take(handle: DemodulatorHandle, report: Partial<BurstReport>, bytes: Uint8Array): void;
-  readStatus(handle: DemodulatorHandle, status: DemodulatorStatus): void;
-}
-
-export const modemLibrary = nativeBinding("waveforms/gmsk", (library): ModemLibrary => {
+export const modemLibrary = nativeBinding("waveforms/gmsk", (library) => {
   const report = koffi.struct({
-    startSample: "double",
-    sampleCount: "double",
-    snrDb: "double",
-    levelDbfs: "double",
-    carrierOffsetHz: "double",
+    ...doubles("startSample", "sampleCount", "snrDb", "levelDbfs", "carrierOffsetHz"),
     offsetIndex: "uint32_t",
     byteCount: "uint32_t",
   });
-  const status = koffi.struct({
-    detected: "double",
-    headerValid: "double",
-    crcValid: "double",
-    receiving: "bool",
-  });
+  const status = koffi.struct({ ...doubles("detected", "headerValid", "crcValid"), receiving: "bool" });
   return {
     modulate: library.func("bool modem_modulate(const void *, size_t, double, double, void *, size_t, int)"),
     create: library.func("void *demodulator_create(double)"),
@@ -70,6 +23,7 @@ export const modemLibrary = nativeBinding("waveforms/gmsk", (library): ModemLibr
   };
 });
 
-export function outOfMemory(): Error {
-  return new Error("The modem could not allocate memory.");
+export function allocated<T>(result: T): T {
+  if (result) return result;
+  throw new Error("The modem could not allocate memory.");
 }

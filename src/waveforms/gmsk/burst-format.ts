@@ -2,8 +2,6 @@
 
 export const SYMBOL_RATE_HZ = 125_000;
 export const MAX_BURST_BYTES = 2048;
-export const MIN_SAMPLE_RATE_HZ = 250_000;
-export const MAX_SAMPLE_RATE_HZ = 64_000_000;
 
 /** From a burst's start until `Demodulator.receiving` is sure to be true. */
 export const ACQUISITION_MS = 6;

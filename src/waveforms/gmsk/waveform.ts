@@ -1,7 +1,7 @@
 import type { Waveform } from "../waveform.js";
 import { ACQUISITION_MS, burstCapacityBytes, burstDurationMs, SYMBOL_RATE_HZ } from "./burst-format.js";
-import { Demodulator } from "./demodulator.js";
-import { render } from "./modulator.js";
+import { GmskDemodulator } from "./demodulator.js";
+import { modulate } from "./modulator.js";
 
 /** Es/N0 at which 10 % of full bursts are lost. */
 const THRESHOLD_DB = -2;
@@ -12,14 +12,15 @@ export const gmsk: Waveform = {
   modes: [
     {
       name: "gmsk",
+      description: "GMSK at full power, which every release receives",
       snrDb: (widthHz) => THRESHOLD_DB - 10 * Math.log10(widthHz / SYMBOL_RATE_HZ),
       occupiedHz: () => 150e3,
       durationMs: burstDurationMs,
       capacityBytes: burstCapacityBytes,
-      modulate: render,
+      modulate,
     },
   ],
   acquisitionMs: () => ACQUISITION_MS,
   pullInHz: () => 50e3,
-  createDemodulator: (options) => new Demodulator(options),
+  createDemodulator: ({ sampleRateHz }) => new GmskDemodulator(sampleRateHz),
 };

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { Demodulator } from "../../../src/waveforms/gmsk/demodulator.js";
+import { Demodulator } from "../../../src/waveforms/demodulator.js";
 import { encodeJob } from "../../../src/commands/encode/encode-job.js";
 import { lacksExternalData, sassd, scratchFolder } from "../../support/environment.js";
 import { encodeLines, schemaErrors } from "../decode/link-support.js";
@@ -40,7 +40,7 @@ describe("sassd encode", () => {
     expect(JSON.parse(stderr)).toMatchObject({ event: "summary", bursts: 6 });
 
     const { values } = await readAll(output, { sampleRateHz: 250e3 });
-    const demodulator = new Demodulator({ sampleRateHz: 250e3, offsetsHz: [0] });
+    const demodulator = new Demodulator({ sampleRateHz: 250e3, offsetsHz: [0], widthHz: 250e3 });
     const bursts = demodulator.push(Float32Array.from(values));
     expect(bursts.map(({ bytes }) => bytes.length)).toEqual([19, 18, 2048, 2048, 21, 28]);
     expect(islands(values)).toHaveLength(6);

@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { ACQUISITION_MS } from "../../../src/waveforms/gmsk/burst-format.js";
-import { Demodulator } from "../../../src/waveforms/gmsk/demodulator.js";
-import { modulate, modulateInt8 } from "../../../src/waveforms/gmsk/modulator.js";
+import { modulate } from "../../../src/waveforms/gmsk/modulator.js";
 import { seededRandom } from "../../../src/runtime/random.js";
 import * as channel from "../../../bench/support/gmsk-channel.js";
 
 const { addNoise, addSignal, amplitudeOf, BURST_POWER, demodulate, noisePowerFor, randomBytes, toInt8 } =
   channel;
+const { gmskDemodulator, modulateInt8 } = channel;
 const RATES_HZ = [
   249.6e3, 250e3, 497e3, 1e6, 1.024e6, 1.92e6, 2e6, 2.048e6, 2.4e6, 3.2e6, 8e6, 10e6, 20e6, 64e6,
 ];
@@ -28,7 +28,7 @@ describe("a round trip", () => {
     const samples = new Int8Array(sent.length + 2 * start + Math.ceil(0.0025 * sampleRateHz) * 2);
     samples.set(sent, 2 * start);
 
-    const demodulator = new Demodulator({ sampleRateHz, offsetsHz: [centreHz] });
+    const demodulator = gmskDemodulator({ sampleRateHz, offsetsHz: [centreHz] });
     const bursts = demodulator.push(samples);
     expect(bursts).toMatchObject([{ bytes: message(1), offsetIndex: 0 }]);
     expect(Math.abs(bursts[0].startSample - start) / sampleRateHz).toBeLessThan(2.1e-6);
@@ -42,7 +42,7 @@ describe("a round trip", () => {
     "at %d samples a second is clean from every start",
     (sampleRateHz) => {
       const random = seededRandom(sampleRateHz);
-      const demodulator = new Demodulator({ sampleRateHz, offsetsHz: [0] });
+      const demodulator = gmskDemodulator({ sampleRateHz, offsetsHz: [0] });
       for (let start = 0; start < 900; start++) {
         const bytes = randomBytes(8, random);
         const sent = modulate(bytes, { sampleRateHz, offsetHz: 100e3 * (random() - 0.5) });
@@ -200,7 +200,7 @@ describe("many channels", () => {
   test("a weaker twin is dropped even where it ends a block earlier, unless its bytes differ", () => {
     const at = (seed, offsetHz) => modulate(message(seed, 4), { sampleRateHz: 600e3, offsetHz });
     const [strong, ghost, other] = [at(1, 150e3), at(1, -150e3), at(2, -150e3)];
-    const demodulator = new Demodulator({ sampleRateHz: 600e3, offsetsHz: [-150e3, 150e3] });
+    const demodulator = gmskDemodulator({ sampleRateHz: 600e3, offsetsHz: [-150e3, 150e3] });
     const channelsHeard = (weak, start) => {
       demodulator.reset();
       const samples = addSignal(addSignal(silence(6000), weak, start, 0.1), strong, start + 6);
@@ -224,7 +224,7 @@ describe("many channels", () => {
 describe("the life of a demodulator", () => {
   test.each([250e3, 497e3, 2.4e6])("at %d samples a second it is receiving in time", (sampleRateHz) => {
     const sent = modulate(message(1), { sampleRateHz, offsetHz: 0 });
-    const demodulator = new Demodulator({ sampleRateHz, offsetsHz: [0] });
+    const demodulator = gmskDemodulator({ sampleRateHz, offsetsHz: [0] });
     for (let startMs = 0; startMs < 2; startMs += 0.05) {
       demodulator.reset();
       demodulator.push(silence(Math.round((startMs * sampleRateHz) / 1e3)));
@@ -236,7 +236,7 @@ describe("the life of a demodulator", () => {
 
   test("a flush keeps the count of samples, and a reset starts it again elsewhere", () => {
     const sent = modulate(message(1), SENDING);
-    const demodulator = new Demodulator(LISTENING);
+    const demodulator = gmskDemodulator(LISTENING);
     const hear = () => [...demodulator.push(sent), ...demodulator.flush()];
     expect([...hear(), ...hear()]).toMatchObject([{ startSample: 0 }, { startSample: sent.length / 2 }]);
     demodulator.push(sent.subarray(0, 9000));
@@ -249,11 +249,11 @@ describe("the life of a demodulator", () => {
   });
 
   test("it refuses what it cannot do", () => {
-    expect(() => new Demodulator({ sampleRateHz: 48e3, offsetsHz: [0] })).toThrow(/250k to 64M/);
-    expect(() => new Demodulator({ sampleRateHz: 1e6, offsetsHz: [] })).toThrow(/from 1 to 1024 channels/);
-    expect(() => new Demodulator({ sampleRateHz: 1e6, offsetsHz: [600e3] })).toThrow(/outside/);
-    expect(() => new Demodulator(LISTENING).push(new Int8Array(3))).toThrow(/whole pairs/);
-    expect(() => new Demodulator(LISTENING).push(new Uint8Array(4))).toThrow(/Int8Array/);
-    expect(new Demodulator(LISTENING).push(new Int8Array(0))).toEqual([]);
+    expect(() => gmskDemodulator({ sampleRateHz: 48e3, offsetsHz: [0] })).toThrow(/250k to 64M/);
+    expect(() => gmskDemodulator({ sampleRateHz: 1e6, offsetsHz: [] })).toThrow(/from 1 to 1024 channels/);
+    expect(() => gmskDemodulator({ sampleRateHz: 1e6, offsetsHz: [600e3] })).toThrow(/outside/);
+    expect(() => gmskDemodulator(LISTENING).push(new Int8Array(3))).toThrow(/whole pairs/);
+    expect(() => gmskDemodulator(LISTENING).push(new Uint8Array(4))).toThrow(/Int8Array/);
+    expect(gmskDemodulator(LISTENING).push(new Int8Array(0))).toEqual([]);
   });
 });

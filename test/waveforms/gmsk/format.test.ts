@@ -6,9 +6,9 @@ import {
   burstDurationMs,
   burstSymbols,
 } from "../../../src/waveforms/gmsk/burst-format.js";
-import { modulate, modulateInt8 } from "../../../src/waveforms/gmsk/modulator.js";
+import { modulate } from "../../../src/waveforms/gmsk/modulator.js";
 import { seededRandom } from "../../../src/runtime/random.js";
-import { demodulate, randomBytes, toInt8, turn } from "../../../bench/support/gmsk-channel.js";
+import { demodulate, modulateInt8, randomBytes, toInt8, turn } from "../../../bench/support/gmsk-channel.js";
 import { crc32Bits, referenceBits, referenceSamples, toHex } from "./reference-encoder.js";
 import { measureMask } from "../../../bench/support/gmsk-spectrum.js";
 

@@ -1,16 +1,17 @@
 // Loss against Eb/N0 beside liquid-dsp. Draws build/modem-loss.svg, or the file given as an argument.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { MAX_BURST_BYTES } from "../dist/waveforms/gmsk/burst-format.js";
-import { Demodulator } from "../dist/waveforms/gmsk/demodulator.js";
-import { modulate } from "../dist/waveforms/gmsk/modulator.js";
-import { packagePath } from "../dist/runtime/package-path.js";
-import { seededRandom } from "../dist/runtime/random.js";
-import { drawChart } from "../dist/simulate/chart.js";
+import { MAX_BURST_BYTES } from "../src/waveforms/gmsk/burst-format.js";
+import { modulate } from "../src/waveforms/gmsk/modulator.js";
+import { packagePath } from "../src/runtime/package-path.js";
+import { seededRandom } from "../src/runtime/random.js";
+import { drawChart } from "../src/simulate/chart.js";
 import {
   addNoise,
   addSignal,
   BURST_POWER,
+  type Conditions,
+  gmskDemodulator,
   lossRate,
   MESSAGE_OVERHEAD_BYTES,
   neighbour,
@@ -23,7 +24,7 @@ import { liquidFramers, liquidVersion } from "./support/liquid.js";
 
 const BURSTS = 400;
 const MESSAGE = { extraBytes: MESSAGE_OVERHEAD_BYTES };
-const CASES = [
+const CASES: [name: string, fromDb: number, conditions: Partial<Conditions>][] = [
   ["sassd, 128-byte message", 2, MESSAGE],
   ["carrier ±50 kHz, clock ±60 ppm exactly", 2, { ...MESSAGE, atLimits: true }],
   ["echo, -6 dB at 2 µs", 2, { ...MESSAGE, impair: withEcho }],
@@ -36,19 +37,21 @@ const CASES = [
   ],
 ];
 
+type Curve = { name: string; points: [ebN0Db: number, loss: number][]; markers: boolean };
+
 /** Points from `fromDb` up, until hardly any burst is lost. */
-function sweep(name, fromDb, stepDb, lossAt) {
-  const points = [];
-  for (let ebN0Db = fromDb; ebN0Db < 20 && !(points.at(-1)?.[1] < 0.01); ebN0Db += stepDb) {
+function sweep(name: string, fromDb: number, stepDb: number, lossAt: (ebN0Db: number) => number): Curve {
+  const points: Curve["points"] = [];
+  for (let ebN0Db = fromDb; ebN0Db < 20 && (points.at(-1)?.[1] ?? 1) >= 0.01; ebN0Db += stepDb) {
     points.push([ebN0Db, lossAt(ebN0Db)]);
   }
   return { name, points, markers: true };
 }
 
-function thresholdDb({ points }) {
+function thresholdDb({ points }: Curve): number {
   const under = points.findIndex(([, loss]) => loss <= 0.1);
   if (under < 1) return NaN;
-  const [[lowDb, high], [highDb, low]] = points.slice(under - 1);
+  const [[lowDb, high], [highDb, low]] = [points[under - 1]!, points[under]!];
   return lowDb + ((highDb - lowDb) * (high - 0.1)) / (high - low);
 }
 
@@ -58,7 +61,7 @@ const ours = CASES.map(([name, fromDb, conditions]) =>
   ),
 );
 const theirs = liquidFramers.map((framer, index) =>
-  sweep(`liquid-dsp ${framer.name}`, [5, 10][index], 0.5, (ebN0Db) => {
+  sweep(`liquid-dsp ${framer.name}`, [5, 10][index]!, 0.5, (ebN0Db) => {
     const random = seededRandom(2 * ebN0Db);
     let heard = 0;
     for (let trial = 0; trial < BURSTS / 2; trial++) {
@@ -73,10 +76,10 @@ const convolutional = sweep("K=7 code instead, ideal receiver", 3, 0.5, (ebN0Db)
 );
 
 /** How many of the bursts pass each stage, where the body is about to give out and beyond. */
-function stages(snrDb) {
+function stages(snrDb: number) {
   const sampleRateHz = 300e3;
   const random = seededRandom(10 * snrDb);
-  const demodulator = new Demodulator({ sampleRateHz, offsetsHz: [0] });
+  const demodulator = gmskDemodulator({ sampleRateHz, offsetsHz: [0] });
   for (let trial = 0; trial < BURSTS; trial++) {
     const bytes = randomBytes(128 + MESSAGE_OVERHEAD_BYTES, random);
     const signal = modulate(bytes, { sampleRateHz, offsetHz: 100e3 * (random() - 0.5) });
@@ -103,17 +106,20 @@ for (const ebN0Db of [3.5, 5]) {
 if (liquidVersion)
   console.log(`liquid-dsp ${liquidVersion} had float samples and no carrier or clock error.`);
 
-const inPercent = (line) => ({ ...line, points: line.points.map(([ebN0Db, loss]) => [ebN0Db, 100 * loss]) });
-const panel = (title, lines) => ({
+const inPercent = (line: Curve): Curve => ({
+  ...line,
+  points: line.points.map(([ebN0Db, loss]) => [ebN0Db, 100 * loss]),
+});
+const panel = (title: string, lines: Curve[]) => ({
   title,
   lines: lines.map(inPercent),
   xLabel: "Eb/N0 of the whole burst (dB)",
   yLabel: "Bursts lost (%)",
-  yRange: [0, 100],
+  yRange: [0, 100] as const,
 });
 const panels = [
-  panel("Beside liquid-dsp", [ours[0], convolutional, ...theirs]),
-  panel("This modem alone", [ours[0], ours[2], ours[3], ours[5]]),
+  panel("Beside liquid-dsp", [ours[0]!, convolutional, ...theirs]),
+  panel("This modem alone", [ours[0]!, ours[2]!, ours[3]!, ours[5]!]),
 ];
 const path = process.argv[2] ?? packagePath("build/modem-loss.svg");
 mkdirSync(dirname(path), { recursive: true });

@@ -1,34 +1,34 @@
 // The modem's CPU time beside liquid-dsp's, and its share of a core at the radios' rates.
-import { SYMBOL_RATE_HZ } from "../dist/waveforms/gmsk/burst-format.js";
-import { Demodulator } from "../dist/waveforms/gmsk/demodulator.js";
-import { modulate, modulateInt8 } from "../dist/waveforms/gmsk/modulator.js";
-import { seededRandom } from "../dist/runtime/random.js";
+import { SYMBOL_RATE_HZ } from "../src/waveforms/gmsk/burst-format.js";
+import type { Samples } from "../src/runtime/samples.js";
+import { modulate } from "../src/waveforms/gmsk/modulator.js";
+import { seededRandom } from "../src/runtime/random.js";
 import * as channel from "./support/gmsk-channel.js";
-import { liquidFramers, PAYLOAD_BYTES, SAMPLES_PER_SYMBOL } from "./support/liquid.js";
+import { type Framer, liquidFramers, PAYLOAD_BYTES, SAMPLES_PER_SYMBOL } from "./support/liquid.js";
 
-const { addNoise, addSignal, energyOf, randomBytes, toInt8 } = channel;
+const { addNoise, addSignal, energyOf, modulateInt8, randomBytes, toInt8 } = channel;
 const FRAMES = 100;
 const GAP_SAMPLES = 100;
 /** Where all three receivers decode nearly everything. */
 const EASY_DB = 18;
 const random = seededRandom(1);
-const round = (value, digits) => Number(value.toFixed(digits));
+const round = (value: number, digits: number) => Number(value.toFixed(digits));
 
 /** The median CPU time of five runs, and the last one's result. */
-function timed(work) {
-  let result;
+function timed<Result>(work: () => Result): { cpuS: number; result: Result } {
+  let result!: Result;
   const timesS = Array.from({ length: 5 }, () => {
     const before = process.cpuUsage();
     result = work();
     const { user, system } = process.cpuUsage(before);
     return (user + system) / 1e6;
   });
-  return { cpuS: timesS.sort((a, b) => a - b)[2], result };
+  return { cpuS: timesS.sort((a, b) => a - b)[2]!, result };
 }
 
 /** Counts the bursts in a stream, which it pushes in blocks of 2 ms. */
-function receiver(sampleRateHz, offsetsHz) {
-  const demodulator = new Demodulator({ sampleRateHz, offsetsHz });
+function receiver(sampleRateHz: number, offsetsHz: number[]): (samples: Samples) => number {
+  const demodulator = channel.gmskDemodulator({ sampleRateHz, offsetsHz });
   const step = 2 * Math.round(2e-3 * sampleRateHz);
   return (samples) => {
     demodulator.reset();
@@ -40,9 +40,9 @@ function receiver(sampleRateHz, offsetsHz) {
   };
 }
 
-function ourFramer(name) {
+function ourFramer(name: string): Framer {
   const sampleRateHz = SAMPLES_PER_SYMBOL * SYMBOL_RATE_HZ;
-  const frame = (ebN0Db) => {
+  const frame = (ebN0Db: number) => {
     const signal = modulate(randomBytes(PAYLOAD_BYTES, random), { sampleRateHz, offsetHz: 20e3 });
     const samples = addSignal(new Float32Array(signal.length + 4 * GAP_SAMPLES), signal, GAP_SAMPLES);
     return addNoise(samples, energyOf(signal) / (8 * PAYLOAD_BYTES) / 10 ** (ebN0Db / 10), random);
@@ -51,7 +51,7 @@ function ourFramer(name) {
 }
 
 function printDecodingSpeed() {
-  const cases = [...liquidFramers.map((framer) => [framer, EASY_DB])];
+  const cases = liquidFramers.map((framer): [Framer, number] => [framer, EASY_DB]);
   cases.push([ourFramer("sassd"), EASY_DB], [ourFramer("sassd"), 2.5]);
   const rows = cases.map(([framer, ebN0Db]) => {
     const frames = Array.from({ length: FRAMES }, () => framer.frame(ebN0Db, random, GAP_SAMPLES));
@@ -66,13 +66,13 @@ function printDecodingSpeed() {
       decoded: `${result} of ${FRAMES}`,
       "M symbols/s": round(symbolsPerS / 1e6, 2),
       "µs a burst": round((1e6 * cpuS) / FRAMES, 0),
-      ...(liquidFramers.length > 0 && { "× flexframe": round(symbolsPerS / rows[0].symbolsPerS, 1) }),
+      ...(liquidFramers.length > 0 && { "× flexframe": round(symbolsPerS / rows[0]!.symbolsPerS, 1) }),
     })),
   );
 }
 
 /** Half a second of 8-bit samples, in which the first `busy` channels carry bursts with no pause. */
-function shareOfCore(name, sampleRateHz, channelCount, busy, snrDb = 10) {
+function shareOfCore(name: string, sampleRateHz: number, channelCount: number, busy: number, snrDb = 10) {
   const durationS = 0.5;
   const noisePower = 0.002;
   const offsetsHz = Array.from(
@@ -100,7 +100,7 @@ function shareOfCore(name, sampleRateHz, channelCount, busy, snrDb = 10) {
   };
 }
 
-function printModulatorShare(sampleRateHz) {
+function printModulatorShare(sampleRateHz: number): void {
   const bytes = randomBytes(2048, random);
   const reuse = modulateInt8(bytes, { sampleRateHz, offsetHz: 0 });
   const { cpuS } = timed(() => modulateInt8(bytes, { sampleRateHz, offsetHz: 125e3 }, reuse));

@@ -1,4 +1,4 @@
-import { hopSequence } from "../../../dist/protocol/sequence.js";
+import { hopSequence } from "../../../src/protocol/sequence.js";
 import { Link, planOf } from "../../../bench/support/link.js";
 
 const OFFSETS = 20;

@@ -1,32 +1,69 @@
 // A base station and a receiver reduced to the timing of their bursts: deafness after a retune, burst length,
-// jitter and drift, with no samples. Plain JavaScript that imports nothing, so that bench/ can use it too.
+// jitter and drift, with no samples.
+import type { Fit } from "../../src/protocol/band-plan.js";
+import { type Dwell, Follower, type FollowerEvent } from "../../src/protocol/follower.js";
+import { hopSequence } from "../../src/protocol/sequence.js";
+import { STRATEGIES } from "../../src/protocol/strategies.js";
+import type { StrategyFactory } from "../../src/protocol/strategy.js";
+import { seededRandom } from "../../src/runtime/random.js";
 
 const ACQUISITION_MS = 8;
 
-/** `code` holds Follower, STRATEGIES, hopSequence and seededRandom, from src/ or from dist/. */
-export function timingLinkOf(code) {
-  return (options) => new TimingLink(code, options);
+interface RunOptions {
+  shift?: number;
+  ppm?: number;
+  runId?: number;
 }
 
-class TimingLink {
+export interface TimingOptions extends RunOptions {
+  channelCount?: number;
+  fit?: Fit;
+  slotMs?: number;
+  span?: boolean;
+  strategy?: keyof typeof STRATEGIES | StrategyFactory;
+  seed?: number;
+  retuneMs?: number;
+  jitterMs?: number;
+  burstMs?: number;
+  latencyMs?: number;
+  /** Whether the receiver loses a burst that starts just before the end of a dwell, even if it stays. */
+  seams?: boolean;
+}
+
+type Run = { runId: number; originMs: number; periodMs: number };
+type Burst = { startMs: number; logicalChannel: number; runId: number; slot?: number; foreign?: boolean };
+
+export class TimingLink {
+  readonly channelCount: number;
+  readonly slotMs: number;
+  readonly frameMs: number;
+  readonly sequence: readonly number[];
+  readonly random: () => number;
+  readonly follower: Follower;
+  readonly seams: boolean;
+  retuneMs: number;
+  jitterMs: number;
+  burstMs: number;
+  latencyMs: number;
+  run!: Run;
+  dwell: Dwell | undefined;
+  heardUntilMs = 0;
   nowMs = 0;
-  /** Lock and unlock events, each with `atMs`. */
-  events = [];
-  /** The bursts received: `{ run, slot }`. */
-  received = [];
+  events: (FollowerEvent & { atMs: number })[] = [];
+  received: { run: Run; slot: number }[] = [];
   skippedSlots = 0;
   dwells = 0;
-  /** Whether a primary user that both ends sense is on: `(channel, timeMs) => boolean`. */
-  busy = () => false;
+  /** Whether a primary user that both ends sense is on. */
+  busy: (channel: number, timeMs: number) => boolean = () => false;
   /** Whether the base station keeps quiet for a reason that the receiver cannot see. */
-  muted = () => false;
+  muted: (slot: number) => boolean = () => false;
   /** Extra delay of the burst of a slot. */
-  delayMs = () => 0;
-  /** Bursts from elsewhere: `{ startMs, logicalChannel, runId, foreign? }`. */
-  strays = [];
+  delayMs: (slot: number) => number = () => 0;
+  /** Bursts from elsewhere. */
+  strays: Burst[] = [];
   radioWorks = true;
 
-  constructor(code, options = {}) {
+  constructor(options: TimingOptions = {}) {
     const {
       channelCount = 8,
       fit = "pad",
@@ -36,16 +73,16 @@ class TimingLink {
       seed = 1,
     } = options;
     const { retuneMs = span ? 0 : 62, jitterMs = 1, burstMs = slotMs / 2, latencyMs = 0 } = options;
-    Object.assign(this, { channelCount, slotMs, retuneMs, jitterMs, burstMs, latencyMs });
-    /** Whether the receiver loses a burst that starts just before the end of a dwell, even if it stays. */
+    [this.channelCount, this.slotMs, this.retuneMs] = [channelCount, slotMs, retuneMs];
+    [this.jitterMs, this.burstMs, this.latencyMs] = [jitterMs, burstMs, latencyMs];
     this.seams = options.seams ?? false;
-    this.random = code.seededRandom(seed);
-    this.sequence = code.hopSequence(channelCount, fit);
+    this.random = seededRandom(seed);
+    this.sequence = hopSequence(channelCount, fit);
     this.frameMs = this.sequence.length * slotMs;
     const centresHz = Array.from({ length: channelCount }, (_, index) => 900e6 + index * 250e3);
-    this.follower = new code.Follower({
+    this.follower = new Follower({
       plan: { centresHz, widthHz: 250e3, fit, slotMs },
-      strategy: code.STRATEGIES[strategy] ?? strategy,
+      strategy: typeof strategy === "string" ? STRATEGIES[strategy] : strategy,
       retuneMs,
       hearsAllChannels: span,
       random: this.random,
@@ -54,7 +91,7 @@ class TimingLink {
   }
 
   /** Starts a new run, `shift` slots (with a fraction) into its sequence. */
-  startBaseStation({ shift = this.random() * this.sequence.length, ppm = 0, runId } = {}) {
+  startBaseStation({ shift = this.random() * this.sequence.length, ppm = 0, runId }: RunOptions = {}) {
     const periodMs = this.slotMs / (1 + ppm * 1e-6);
     this.run = {
       runId: runId ?? (this.run?.runId ?? 0) + 1,
@@ -64,37 +101,37 @@ class TimingLink {
   }
 
   /** The paper's traffic on every channel, in slots. */
-  addPrimaryUsers(busySlots, idleSlots, { hidden = false } = {}) {
+  addPrimaryUsers(busySlots: number, idleSlots: number, { hidden = false } = {}) {
     const idleMs = () => -Math.log(1 - this.random()) * idleSlots * this.slotMs;
     const busyMs = busySlots * this.slotMs;
     const starts = Array.from({ length: this.channelCount }, () => [-20 * busyMs + idleMs()]);
-    const busy = (channel, timeMs) => {
-      const list = starts[channel];
-      while (list.at(-1) <= timeMs) list.push(list.at(-1) + busyMs + idleMs());
-      return timeMs < list.findLast((startMs) => startMs <= timeMs) + busyMs;
+    const busy = (channel: number, timeMs: number) => {
+      const list = starts[channel]!;
+      while (list.at(-1)! <= timeMs) list.push(list.at(-1)! + busyMs + idleMs());
+      return timeMs < list.findLast((startMs) => startMs <= timeMs)! + busyMs;
     };
     if (hidden) this.muted = (slot) => busy(this.channelOf(slot), this.burstStartMs(slot));
     else this.busy = busy;
   }
 
-  burstStartMs(slot) {
+  burstStartMs(slot: number) {
     return this.run.originMs + slot * this.run.periodMs;
   }
 
-  slotAt(timeMs) {
+  slotAt(timeMs: number) {
     return (timeMs - this.run.originMs) / this.run.periodMs;
   }
 
-  channelOf(slot) {
-    return this.sequence[slot % this.sequence.length] % this.channelCount;
+  channelOf(slot: number) {
+    return this.sequence[slot % this.sequence.length]! % this.channelCount;
   }
 
-  sends(slot) {
+  sends(slot: number) {
     return !this.muted(slot) && !this.busy(this.channelOf(slot), this.burstStartMs(slot));
   }
 
   /** Of the bursts of this run that were sent since `fromMs`, in order: whether each was received. */
-  receptionSince(fromMs) {
+  receptionSince(fromMs: number) {
     const heard = new Set(this.received.filter(({ run }) => run === this.run).map(({ slot }) => slot));
     const reception = [];
     for (let slot = Math.ceil(this.slotAt(fromMs)); this.burstStartMs(slot + 1) < this.nowMs; slot++) {
@@ -103,7 +140,7 @@ class TimingLink {
     return reception;
   }
 
-  runFor(durationMs) {
+  runFor(durationMs: number) {
     const endMs = this.nowMs + durationMs;
     while (this.nowMs < endMs) this.step();
   }
@@ -121,7 +158,7 @@ class TimingLink {
   followsRightly() {
     return this.sequence.every(() => {
       this.step();
-      const { channel, expectedBurstMs } = this.dwell;
+      const { channel, expectedBurstMs = NaN } = this.dwell!;
       const slot = Math.round(this.slotAt(expectedBurstMs));
       const onTime = Math.abs(expectedBurstMs - this.burstStartMs(slot)) < this.slotMs / 4;
       return onTime && (channel === undefined || channel === this.channelOf(slot));
@@ -135,13 +172,15 @@ class TimingLink {
       ? Math.max(this.heardUntilMs, this.nowMs - this.latencyMs)
       : this.nowMs + this.retuneMs;
     const carriesOn = stays && !this.seams && heardFromMs === this.heardUntilMs;
-    const burst = this.radioWorks && this.firstBurst(dwell, heardFromMs - (carriesOn ? ACQUISITION_MS : 0));
+    const burst = this.radioWorks
+      ? this.firstBurst(dwell, heardFromMs - (carriesOn ? ACQUISITION_MS : 0))
+      : undefined;
     const listenedUntilMs = burst ? burst.startMs + this.burstMs : Math.max(dwell.untilMs, heardFromMs);
     const heardUntilMs = this.radioWorks ? listenedUntilMs : heardFromMs;
     const channels = dwell.channel === undefined ? [...Array(this.channelCount).keys()] : [dwell.channel];
     const sensed = this.radioWorks ? channels : [];
     // The detector's window is the whole dwell, so a user at either end of it shows.
-    const isBusy = (channel) => this.busy(channel, heardFromMs) || this.busy(channel, heardUntilMs);
+    const isBusy = (channel: number) => this.busy(channel, heardFromMs) || this.busy(channel, heardUntilMs);
     const ours = burst && !burst.foreign;
     const jitterMs = this.jitterMs * Math.sqrt(6) * (this.random() - this.random());
 
@@ -164,11 +203,11 @@ class TimingLink {
     return events;
   }
 
-  firstBurst({ channel, untilMs }, fromMs) {
+  firstBurst({ channel, untilMs }: Dwell, fromMs: number): Burst | undefined {
     const bursts = [...this.strays];
     for (let slot = Math.max(0, Math.floor(this.slotAt(fromMs))); this.burstStartMs(slot) < untilMs; slot++) {
       if (!this.sends(slot)) continue;
-      const logicalChannel = this.sequence[slot % this.sequence.length];
+      const logicalChannel = this.sequence[slot % this.sequence.length]!;
       const startMs = this.burstStartMs(slot) + this.delayMs(slot);
       bursts.push({ startMs, logicalChannel, runId: this.run.runId, slot });
     }

@@ -1,7 +1,6 @@
 // What an hour of noise decodes to, and what a burst leaves in the channels beside it.
-import { modulateInt8 } from "../dist/waveforms/gmsk/modulator.js";
-import { seededRandom } from "../dist/runtime/random.js";
-import { listenToNoise, randomBytes } from "./support/gmsk-channel.js";
+import { seededRandom } from "../src/runtime/random.js";
+import { listenToNoise, modulateInt8, randomBytes } from "./support/gmsk-channel.js";
 import { measureMask } from "./support/gmsk-spectrum.js";
 
 const random = seededRandom(1);

@@ -1,18 +1,13 @@
 // How fast the receiver locks, and locks again, with unaligned slots and an RTL-SDR's deafness.
-// Burst timing only, no samples. Usage: node bench/lock-timing.js [trials]
-import { Follower } from "../dist/protocol/follower.js";
-import { hopSequence } from "../dist/protocol/sequence.js";
-import { STRATEGIES } from "../dist/protocol/strategies.js";
-import { seededRandom } from "../dist/runtime/random.js";
-import { timingLinkOf } from "./support/timing-link.js";
+// Burst timing only, no samples. Usage: npx tsx bench/lock-timing.ts [trials]
+import { TimingLink, type TimingOptions } from "./support/timing-link.js";
 
 const TRIALS = Number(process.argv[2] ?? 1000);
 const FRAME_SLOTS = 16;
-const newLink = timingLinkOf({ Follower, STRATEGIES, hopSequence, seededRandom });
-const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
-const percent = (flags) => `${(100 * mean(flags)).toFixed(1)} %`;
+const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
+const percent = (flags: boolean[]) => `${(100 * mean(flags.map(Number))).toFixed(1)} %`;
 
-const TRAFFIC = {
+const TRAFFIC: Record<string, (link: TimingLink) => unknown> = {
   none: () => {},
   "50 %": (link) => link.addPrimaryUsers(5, 5),
   "50 %, hidden": (link) => link.addPrimaryUsers(5, 5, { hidden: true }),
@@ -20,21 +15,26 @@ const TRAFFIC = {
   "2 steady, hidden": (link) => (link.muted = (slot) => [2, 7].includes(link.channelOf(slot))),
 };
 
-function trials(options, traffic, measure, count = TRIALS) {
+function trials<Result>(
+  options: TimingOptions,
+  traffic: string,
+  measure: (link: TimingLink) => Result,
+  count = TRIALS,
+) {
   return Array.from({ length: count }, (_, seed) => {
-    const link = newLink({ ...options, seed, ppm: seed % 2 ? 100 : -100 });
-    TRAFFIC[traffic](link);
+    const link = new TimingLink({ ...options, seed, ppm: seed % 2 ? 100 : -100 });
+    TRAFFIC[traffic]!(link);
     return measure(link);
   });
 }
 
-function settle(link) {
+function settle(link: TimingLink) {
   link.slotsToLock();
   link.runFor((2 + link.random()) * link.frameMs);
 }
 
-function restartAfter(downMs) {
-  return (link) => {
+function restartAfter(downMs: number) {
+  return (link: TimingLink) => {
     settle(link);
     const { muted } = link;
     link.muted = () => true;
@@ -45,13 +45,13 @@ function restartAfter(downMs) {
   };
 }
 
-function jumpWholeSlots(link) {
+function jumpWholeSlots(link: TimingLink) {
   settle(link);
   link.run.originMs -= (1 + Math.floor(link.random() * (FRAME_SLOTS - 1))) * link.run.periodMs;
   return link.slotsToLock();
 }
 
-function receiveSparseBursts(link) {
+function receiveSparseBursts(link: TimingLink) {
   settle(link);
   const { muted } = link;
   const sent = new Set(
@@ -64,7 +64,7 @@ function receiveSparseBursts(link) {
 }
 
 const SCENES = {
-  "first lock": (link) => link.slotsToLock(),
+  "first lock": (link: TimingLink) => link.slotsToLock(),
   restart: restartAfter(0),
   "restart after 30 s": restartAfter(30_000),
   "jump by whole slots": jumpWholeSlots,
@@ -78,7 +78,7 @@ for (const [receiver, options, traffics] of [
   ["adaptive", {}, Object.keys(TRAFFIC)],
   ["adaptive, span", { span: true }, ["none", "50 %"]],
   ["paper", { strategy: "paper" }, ["none", "50 %"]],
-]) {
+] as const) {
   for (const [scene, measure] of Object.entries(SCENES)) {
     for (const traffic of traffics) {
       const slots = trials(options, traffic, measure);

@@ -1,0 +1,31 @@
+import { OPTIONS } from "../../daemon/options.js";
+import { parseSampleRateHz } from "../../options/quantities.js";
+import { duration, path, type SettingGroup } from "../../options/setting.js";
+import { type Reader, readExistingFile, readPath } from "../../options/values.js";
+import { SENDING_KEY_SETTINGS } from "../../payload/settings.js";
+import { PLAN_SETTINGS } from "../../protocol/settings.js";
+
+const orStandard =
+  (read: Reader<string>): Reader<string> =>
+  (text, folder) =>
+    text === "-" ? text : read(text, folder);
+
+export const ENCODE_SETTINGS = {
+  input: { ...path("the lines; - is standard input", orStandard(readExistingFile)), default: "-" },
+  output: path("the samples; - is standard output", orStandard(readPath)),
+  rate: {
+    value: "<RATE>",
+    help: "samples a second, 250k to 64M, unless --output says it",
+    read: parseSampleRateHz,
+  },
+  format: {
+    value: "<FORMAT>",
+    help: "cf32, cs8, cu8 or cs16, unless --output says it",
+    read: (text: string) => text,
+  },
+  gap: { ...duration("zeros before, between and after the bursts", "0ms", "1min"), default: "10ms" },
+  network: PLAN_SETTINGS.network,
+  ...SENDING_KEY_SETTINGS,
+  "log-level": OPTIONS["log-level"],
+  "log-format": OPTIONS["log-format"],
+} as const satisfies SettingGroup;
