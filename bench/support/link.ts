@@ -1,5 +1,5 @@
-import { type Emission, MockAir, type MockAirOptions } from "../../src/air/air.js";
 import type { BandPlan } from "../../src/protocol/band-plan.js";
+import { type Emission, MockAir, type MockAirOptions } from "../../src/radios/mock/mock-air.js";
 import { VirtualClock } from "../../src/runtime/virtual-clock.js";
 import { BaseStation, type BaseStationOptions } from "../../src/station/base/base-station.js";
 import type { SlotEvent, SlotOutcome, StationEvent } from "../../src/station/events.js";

@@ -1,5 +1,5 @@
-import { burstDurationMs } from "../waveforms/gmsk/burst-format.js";
-import { SIGNATURE_BYTES } from "../payload/signing.js";
+import { overheadBytes } from "../payload/burst-writer.js";
+import type { SendingOptions } from "../payload/options.js";
 import { MIN_CAPACITY_BYTES } from "../payload/outbox.js";
 import {
   type BandPlan,
@@ -8,18 +8,18 @@ import {
   MIN_SLOT_MS,
   widthProblem,
 } from "../protocol/band-plan.js";
-import { BEACON_BYTES } from "../protocol/beacon.js";
 import { slotLayout } from "../protocol/slot-layout.js";
-import type { RadioProfile } from "../radios/profile.js";
+import { keyingMs, type RadioProfile } from "../radios/profile.js";
 import { SassError } from "../runtime/errors.js";
 import { formatHz } from "../runtime/units.js";
-import { isPermitted, longestAirtimeMs, type TransmitLimits } from "./base/limits.js";
-import { keyingMs, MIN_SENSING_MS, payloadCapacityBytes, slotBudget } from "./base/slot-budget.js";
-import { channelBand, extentOf, spanOf, type TuningMode, tuningsHz } from "./tuning.js";
+import { DEFAULT_MODE } from "../waveforms/registry.js";
+import { longestAirtimeMs, type TransmitLimits } from "./base/limits.js";
+import { MIN_SENSING_MS, slotBudget } from "./base/slot-budget.js";
+import { extentOf, maySend, spanOf, type TuningMode, tuningsHz } from "./tuning.js";
 
 export type Role = "bs" | "rx";
 
-export interface Deployment {
+export interface Deployment extends SendingOptions {
   readonly role: Role;
   readonly plan: BandPlan;
   readonly profile: RadioProfile;
@@ -41,7 +41,7 @@ export function assertFeasible(deployment: Deployment): void {
 export function planProblems(deployment: Deployment): string[] {
   const { role, plan, profile } = deployment;
   if (role === "bs" && !profile.canTransmit) {
-    return ["An RTL-SDR only receives, so it cannot be a base station. Use --radio hackrf, or --radio mock."];
+    return ["This radio only receives, so it cannot be a base station. Use --radio hackrf, or --radio mock."];
   }
   if (!["retune", "span"].includes(deployment.tuning)) {
     return [`The tuning must be retune or span, not ${deployment.tuning}.`];
@@ -56,6 +56,13 @@ export function planProblems(deployment: Deployment): string[] {
     ...slotProblems(deployment),
     ...(role === "bs" ? limitProblems(deployment) : []),
   ];
+}
+
+/** What the longest burst carries besides its beacon and signature. */
+export function payloadCapacityBytes(deployment: Deployment): number {
+  const { plan, profile, limits } = deployment;
+  const { longestBurstMs } = slotBudget(plan.slotMs, profile, limits);
+  return DEFAULT_MODE.capacityBytes(longestBurstMs, plan.widthHz) - overheadBytes(deployment);
 }
 
 /** The shortest slot in which this radio keeps up; Infinity if there is none. */
@@ -103,7 +110,7 @@ function* tuningProblems({ plan, profile, tuning }: Deployment): Iterable<string
     );
   }
   if (tuning === "retune" && !profile.canHop) {
-    yield "rtl_tcp does not say where in its stream a retune lands, so it cannot retune for each hop. Use --tuning span.";
+    yield "This radio does not say where in its stream a retune lands, so it cannot retune for each hop. Use --tuning span.";
   }
   const { sampleRateHz, usableBandwidthHz } = profile;
   const passes = `At ${sampleRateHz / 1e6} Msps this radio passes ${formatHz(usableBandwidthHz)}`;
@@ -122,10 +129,11 @@ function* tuningProblems({ plan, profile, tuning }: Deployment): Iterable<string
   }
 }
 
-function* slotProblems({ role, plan, profile, tuning, signed = false }: Deployment): Iterable<string> {
+function* slotProblems(deployment: Deployment): Iterable<string> {
+  const { role, plan, profile, tuning, signingKey } = deployment;
   const holdsPayload = (slotMs: number): boolean =>
     role === "rx" ||
-    payloadCapacityBytes(slotBudget(slotMs, profile).longestBurstMs, signed) >= MIN_CAPACITY_BYTES;
+    payloadCapacityBytes({ ...deployment, plan: { ...plan, slotMs }, limits: {} }) >= MIN_CAPACITY_BYTES;
   // A radio that cannot hop is told to use span mode, whatever its slot.
   const mode = profile.canHop ? tuning : "span";
   const leastMs = shortestSlotMs(
@@ -134,7 +142,7 @@ function* slotProblems({ role, plan, profile, tuning, signed = false }: Deployme
   if (plan.slotMs < leastMs) {
     const spanHelps = plan.slotMs >= minimumSlotMs(profile, role, "span") && role === "rx";
     yield (
-      `A slot of ${plan.slotMs} ms is too short for this radio${signed ? " and signed bursts" : ""}. ` +
+      `A slot of ${plan.slotMs} ms is too short for this radio${signingKey ? " and signed bursts" : ""}. ` +
       `Use --slot ${leastMs}ms or more${spanHelps ? ", or --tuning span" : ""}.`
     );
   } else if (!Number.isInteger(plan.slotMs) || plan.slotMs > MAX_SLOT_MS) {
@@ -142,19 +150,14 @@ function* slotProblems({ role, plan, profile, tuning, signed = false }: Deployme
   }
 }
 
-function* limitProblems({
-  plan,
-  profile,
-  tuning,
-  limits = {},
-  signed = false,
-}: Deployment): Iterable<string> {
+function* limitProblems(deployment: Deployment): Iterable<string> {
+  const { plan, profile, tuning, limits = {} } = deployment;
   const { permittedBands, ...amounts } = limits;
   for (const [name, amount] of Object.entries(amounts)) {
     if (amount !== undefined && !(amount >= 0)) yield `The limit ${name} must be a number, 0 or more.`;
   }
-  const smallestBytes = BEACON_BYTES + MIN_CAPACITY_BYTES + (signed ? SIGNATURE_BYTES : 0);
-  const neededMs = Math.ceil(burstDurationMs(smallestBytes) + keyingMs(profile));
+  const smallestBytes = overheadBytes(deployment) + MIN_CAPACITY_BYTES;
+  const neededMs = Math.ceil(DEFAULT_MODE.durationMs(smallestBytes, plan.widthHz) + keyingMs(profile));
   if (longestAirtimeMs(limits) < neededMs) {
     yield (
       `The limits allow no transmission longer than ${longestAirtimeMs(limits)} ms. ` +
@@ -162,12 +165,7 @@ function* limitProblems({
     );
   }
   const tunedHz = tuningsHz(plan, profile, tuning, permittedBands);
-  const usable = tunedHz.some(
-    (hz, channel) =>
-      isPermitted(channelBand(plan, channel), permittedBands) &&
-      isPermitted({ lowHz: hz, highHz: hz }, permittedBands),
-  );
-  if (!usable) {
+  if (!tunedHz.some((hz, channel) => maySend(plan, channel, hz, permittedBands))) {
     const { lowHz, highHz } = extentOf(plan);
     yield (
       "No channel lies in a permitted band together with its carrier leak, so nothing could be sent. " +

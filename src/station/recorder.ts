@@ -27,14 +27,13 @@ export class Recorder {
   private startsSegment = true;
   /** The newest block in the file, and where the unbroken stretch that it ends began. */
   private newest: { startMs: number; firstSample: number; segmentSample: number } | undefined;
+  private readonly writer: SigmfWriter;
 
-  private constructor(
-    private readonly writer: SigmfWriter,
+  constructor(
+    { path, maxBytes }: RecordOptions,
     private readonly station: RecordedStation,
-  ) {}
-
-  static create({ path, maxBytes }: RecordOptions, station: RecordedStation): Recorder {
-    const writer = SigmfWriter.create(path, {
+  ) {
+    this.writer = SigmfWriter.create(path, {
       sampleRateHz: station.profile.sampleRateHz,
       maxBytes,
       hardware: station.profile.kind,
@@ -45,7 +44,6 @@ export class Recorder {
       }),
       onWarning: (message) => station.emit({ event: "warning", message }),
     });
-    return new Recorder(writer, station);
   }
 
   /** `channels` is one channel, or all. */
@@ -68,12 +66,12 @@ export class Recorder {
   }
 
   /** A burst as it was handed to the transmitter. */
-  writeBurst(tunedHz: number, channel: number, block: SampleBlock): void {
+  writeBurst(tunedHz: number, channel: number, samples: SampleBlock["samples"], startMs: number): void {
     this.hop(tunedHz, [channel]);
     this.extraCapture = { ...this.extraCapture, "sass:transmitted": true };
-    this.write(block);
-    const durationMs = (block.samples.length / 2 / this.station.profile.sampleRateHz) * 1e3;
-    this.annotate("burst", channel, block.startMs, block.startMs + durationMs);
+    this.write({ samples, startMs, afterGap: false });
+    const durationMs = (samples.length / 2 / this.station.profile.sampleRateHz) * 1e3;
+    this.annotate("burst", channel, startMs, startMs + durationMs);
   }
 
   /** The times lie in the present hop. */

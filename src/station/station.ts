@@ -53,7 +53,13 @@ export async function runStation(
   stop: AbortSignal | undefined,
   loop: (context: StationContext) => Promise<void>,
 ): Promise<void> {
-  const { plan, clock = systemClock, onEvent: emit = (): void => {} } = options;
+  const {
+    plan,
+    record,
+    networkId = DEFAULT_NETWORK_ID,
+    clock = systemClock,
+    onEvent: emit = (): void => {},
+  } = options;
   const hang = new AbortController();
   const signal = AbortSignal.any(stop ? [stop, hang.signal] : [hang.signal]);
   const radio = new RecoveringRadio(() => options.radio, {
@@ -75,10 +81,7 @@ export async function runStation(
   const interrupt = (): void => void (closing = radio.close()).catch(() => {});
   let recorder: Recorder | undefined;
   try {
-    if (options.record) {
-      const networkId = options.networkId ?? DEFAULT_NETWORK_ID;
-      recorder = Recorder.create(options.record, { plan, networkId, profile: radio.profile, emit });
-    }
+    recorder = record && new Recorder(record, { plan, networkId, profile: radio.profile, emit });
     signal.addEventListener("abort", interrupt);
     if (!signal.aborted) await radio.open();
     await loop({ plan, radio, clock, detector, recorder, signal, emit });

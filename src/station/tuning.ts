@@ -1,6 +1,7 @@
 import type { BandPlan } from "../protocol/band-plan.js";
 import type { RadioProfile } from "../radios/profile.js";
-import { type Band, isPermitted } from "./base/limits.js";
+
+export type Band = Readonly<Record<"lowHz" | "highHz", number>>;
 
 /** `retune` moves the radio for each hop; `span` tunes once and hops digitally. */
 export type TuningMode = "retune" | "span";
@@ -41,6 +42,19 @@ export function spanOf(plan: BandPlan): { centreHz: number; bandwidthHz: number 
     Math.abs(hz - middleHz) < Math.abs(best - middleHz) ? hz : best,
   );
   return { centreHz: Math.round(centreHz), bandwidthHz: 2 * Math.max(highHz - centreHz, centreHz - lowHz) };
+}
+
+/** An absent or empty list permits everything. */
+export function isPermitted(band: Band, permittedBands: readonly Band[] = []): boolean {
+  const holds = ({ lowHz, highHz }: Band): boolean => band.lowHz >= lowHz && band.highHz <= highHz;
+  return permittedBands.length === 0 || permittedBands.some(holds);
+}
+
+/** Whether the channel, and the carrier that leaks at the tuned frequency, each lie in a permitted band. */
+export function maySend(plan: BandPlan, channel: number, tunedHz: number, bands?: readonly Band[]): boolean {
+  return (
+    isPermitted(channelBand(plan, channel), bands) && isPermitted({ lowHz: tunedHz, highHz: tunedHz }, bands)
+  );
 }
 
 export function channelBand(plan: BandPlan, channel: number): Band {

@@ -1,11 +1,17 @@
 import { readPrivateKey, readPublicKey } from "../../payload/keys.js";
 import { hopSequence, physicalChannel } from "../../protocol/sequence.js";
+import { keyingMs, radiates } from "../../radios/profile.js";
 import { SassError } from "../../runtime/errors.js";
 import { formatHz } from "../../runtime/units.js";
-import { type Deployment, minimumSlotMs, planProblems, type Role } from "../../station/feasibility.js";
-import { DEFAULT_DUTY_WINDOW_MS, isPermitted } from "../../station/base/limits.js";
-import { keyingMs, payloadCapacityBytes, slotBudget } from "../../station/base/slot-budget.js";
-import { channelBand, tuningsHz } from "../../station/tuning.js";
+import {
+  type Deployment,
+  minimumSlotMs,
+  payloadCapacityBytes,
+  planProblems,
+} from "../../station/feasibility.js";
+import { DEFAULT_DUTY_WINDOW_MS } from "../../station/base/limits.js";
+import { slotBudget } from "../../station/base/slot-budget.js";
+import { maySend, tuningsHz } from "../../station/tuning.js";
 import type { Settings } from "../../daemon/settings.js";
 import { deploymentOf } from "../../daemon/deployment.js";
 import { counted } from "../../runtime/wording.js";
@@ -14,10 +20,10 @@ const MOST_LISTED_SLOTS = 64;
 
 /** What the settings would do on each role that the radio can take. Throws if they cannot work. */
 export function describeSettings(settings: Settings): string {
-  const { address, baseStation, receiver } = settings;
-  const receivesOnly = address.kind === "rtlsdr" || address.kind === "rtl_tcp";
-  const roles: Role[] = receivesOnly ? ["rx"] : ["bs", "rx"];
-  const deployments = roles.map((role) => deploymentOf(role, settings));
+  const { baseStation, receiver } = settings;
+  const deployments = [deploymentOf("bs", settings), deploymentOf("rx", settings)].filter(
+    ({ role, profile }) => role === "rx" || profile.canTransmit,
+  );
   const problems = new Set(deployments.flatMap(planProblems));
   if (problems.size > 0) throw new SassError("usage", [...problems].join("\n"));
   if (baseStation.signKeyPath !== undefined) readPrivateKey(baseStation.signKeyPath);
@@ -49,15 +55,9 @@ function describePlan(
   const sequence = hopSequence(plan.centresHz.length, plan.fit);
   const bands = role === "bs" ? limits?.permittedBands : undefined;
   const channels = tuningsHz(plan, profile, tuning, bands).map((tunedHz, channel) => {
-    const permitted =
-      isPermitted(channelBand(plan, channel), bands) &&
-      isPermitted({ lowHz: tunedHz, highHz: tunedHz }, bands);
     const isVisited = sequence.some((logical) => physicalChannel(logical, plan.centresHz.length) === channel);
-    const note = !isVisited
-      ? "; left out by --fit downsize"
-      : permitted
-        ? ""
-        : "; outside the permitted bands, so silent";
+    const outside = maySend(plan, channel, tunedHz, bands) ? "" : "; outside the permitted bands, so silent";
+    const note = isVisited ? outside : "; left out by --fit downsize";
     return row(
       `channel ${channel}`,
       `${formatHz(plan.centresHz[channel]!).padEnd(14)}tuned at ${formatHz(tunedHz)}${note}`,
@@ -80,10 +80,10 @@ function heading(title: string, { role, profile, tuning }: Deployment): string[]
 }
 
 function describeBaseStation(deployment: Deployment, settings: Settings): string[] {
-  const { plan, profile, limits, signed = false } = deployment;
+  const { plan, profile, limits } = deployment;
   const { listenAtMs, senseUntilMs, burstStartMs, longestBurstMs } = slotBudget(plan.slotMs, profile, limits);
-  const capacityBytes = payloadCapacityBytes(longestBurstMs, signed);
-  const transmits = profile.kind === "mock" || settings.baseStation.transmit;
+  const capacityBytes = payloadCapacityBytes(deployment);
+  const onRealAir = settings.baseStation.transmit ? "ON" : "off; --transmit turns it on";
   return [
     ...heading("Base station", deployment),
     row("retune and sense", `from ${ms(listenAtMs)} to ${ms(senseUntilMs)}`),
@@ -92,10 +92,7 @@ function describeBaseStation(deployment: Deployment, settings: Settings): string
       "payload",
       `${capacityBytes} bytes a slot, ${((8 * capacityBytes) / plan.slotMs).toFixed(1)} kbit/s if every slot is used`,
     ),
-    row(
-      "transmitter",
-      transmits ? (profile.kind === "mock" ? "on the mock air only" : "ON") : "off; --transmit turns it on",
-    ),
+    row("transmitter", radiates(profile) ? onRealAir : "on the mock air only"),
   ];
 }
 

@@ -1,5 +1,4 @@
-import { burstCapacityBytes } from "../../waveforms/gmsk/burst-format.js";
-import { modulateInt8 } from "../../waveforms/gmsk/modulator.js";
+import type { Mode } from "../../waveforms/waveform.js";
 import type { Outbox } from "../../payload/outbox.js";
 import { physicalChannel } from "../../protocol/sequence.js";
 import type { BurstWriter } from "../../payload/burst-writer.js";
@@ -12,6 +11,7 @@ import type { Transmitter } from "./transmitter.js";
 export type SlotReport = Omit<SlotEvent, "event" | "slot" | "startMs">;
 
 export interface SlotParts {
+  readonly mode: Mode;
   readonly budget: SlotBudget;
   readonly tuningsHz: readonly number[];
   readonly outbox: Outbox;
@@ -24,7 +24,7 @@ const STALENESS_MS = 8;
 
 /** One slot of a base station: retune, sense, and send if the channel is free. */
 export class BaseStationSlot {
-  private sampleMemory: Int8Array | undefined;
+  private sampleMemory = new Int8Array(0);
 
   constructor(
     private readonly context: StationContext,
@@ -33,7 +33,8 @@ export class BaseStationSlot {
 
   /** The first burst made costs more than a slot can spare: a library to load, and memory to touch. */
   warmUp(): void {
-    this.modulate(new Uint8Array(burstCapacityBytes(this.parts.budget.longestBurstMs)), 0);
+    const { mode, budget } = this.parts;
+    this.modulate(new Uint8Array(mode.capacityBytes(budget.longestBurstMs, this.context.plan.widthHz)), 0);
   }
 
   async run(logicalChannel: number, slotStartMs: number): Promise<SlotReport> {
@@ -63,11 +64,13 @@ export class BaseStationSlot {
   }
 
   private modulate(bytes: Uint8Array, channel: number): Int8Array {
-    const { sampleRateHz } = this.context.radio.profile;
-    const offsetHz = this.context.plan.centresHz[channel]! - this.parts.tuningsHz[channel]!;
-    const samples = modulateInt8(bytes, { sampleRateHz, offsetHz }, this.sampleMemory);
-    if (samples.length > (this.sampleMemory?.length ?? 0)) this.sampleMemory = samples;
-    return samples;
+    const { plan, radio } = this.context;
+    const offsetHz = plan.centresHz[channel]! - this.parts.tuningsHz[channel]!;
+    const placement = { sampleRateHz: radio.profile.sampleRateHz, offsetHz, widthHz: plan.widthHz };
+    return this.parts.mode.modulate(bytes, placement, (length) => {
+      if (length > this.sampleMemory.length) this.sampleMemory = new Int8Array(length);
+      return this.sampleMemory.subarray(0, length);
+    });
   }
 
   /** A verdict only if it rests on enough fresh, unbroken samples. */
@@ -119,11 +122,7 @@ export class BaseStationSlot {
     if (!("startedMs" in result)) return result;
 
     writer.advance();
-    this.context.recorder?.writeBurst(centreHz, channel, {
-      samples,
-      startMs: result.startedMs,
-      afterGap: false,
-    });
+    this.context.recorder?.writeBurst(centreHz, channel, samples, result.startedMs);
     const startErrorMs = result.startedMs - startMs;
     // A burst with holes may not have been heard, so its content goes out again.
     if (result.outcome === "underrun") return { outcome: "void", cause: "underrun", startErrorMs };

@@ -1,52 +1,40 @@
-import type { KeyObject } from "node:crypto";
-import type { ErasureCoding } from "../../payload/coding/erasure-encoder.js";
+import type { SendingOptions } from "../../payload/options.js";
+import { radiates } from "../../radios/profile.js";
+import { DEFAULT_MODE } from "../../waveforms/registry.js";
 import { Outbox } from "../../payload/outbox.js";
 import { hopSequence } from "../../protocol/sequence.js";
 import { SassError } from "../../runtime/errors.js";
 import { BaseStationSlot } from "./base-station-slot.js";
 import { BurstWriter } from "../../payload/burst-writer.js";
-import { assertFeasible } from "../feasibility.js";
+import { assertFeasible, payloadCapacityBytes } from "../feasibility.js";
 import type { TransmitLimits } from "./limits.js";
-import { payloadCapacityBytes, type SlotBudget, slotBudget } from "./slot-budget.js";
-import {
-  checkedNetworkId,
-  type RunOptions,
-  runStation,
-  type StationContext,
-  type StationOptions,
-} from "../station.js";
+import { slotBudget } from "./slot-budget.js";
+import { checkedNetworkId, type RunOptions, runStation } from "../station.js";
+import type { StationContext, StationOptions } from "../station.js";
 import { Transmitter } from "./transmitter.js";
 import { tuningsHz } from "../tuning.js";
 
-export interface BaseStationOptions extends StationOptions {
+export interface BaseStationOptions extends StationOptions, SendingOptions {
   /** Real hardware stays silent unless this is true. The mock transmits unless it is false. */
   readonly transmit?: boolean;
   readonly limits?: TransmitLimits;
-  /** Adds parity bursts to lines and datagrams. */
-  readonly erasureCoding?: ErasureCoding;
-  /** An Ed25519 private key, to sign every burst. */
-  readonly signingKey?: KeyObject;
 }
 
 /** Hops by the Skolem sequence, senses in every slot, and broadcasts where the channel is free. */
 export class BaseStation {
-  private readonly options: BaseStationOptions;
-  private readonly budget: SlotBudget;
   private readonly outbox: Outbox;
   private readonly writer: BurstWriter;
   private started = false;
   private ending = false;
 
   /** Throws, before the radio is touched, if the plan cannot work on it. */
-  constructor(options: BaseStationOptions) {
-    const { plan, radio, tuning = "retune", limits, erasureCoding, signingKey } = options;
-    const signed = signingKey !== undefined;
-    assertFeasible({ role: "bs", plan, profile: radio.profile, tuning, limits, signed });
-    this.options = options;
-    this.writer = new BurstWriter(plan, checkedNetworkId(options.networkId), signingKey);
-    this.budget = slotBudget(plan.slotMs, radio.profile, limits);
-    const capacityBytes = payloadCapacityBytes(this.budget.longestBurstMs, signed);
-    this.outbox = new Outbox({ capacityBytes, erasureCoding, onWarning: (message) => this.warn(message) });
+  constructor(private readonly options: BaseStationOptions) {
+    const { plan, radio, tuning = "retune" } = options;
+    const deployment = { ...options, role: "bs", profile: radio.profile, tuning } as const;
+    assertFeasible(deployment);
+    this.writer = new BurstWriter(plan, checkedNetworkId(options.networkId), options);
+    const capacityBytes = payloadCapacityBytes(deployment);
+    this.outbox = new Outbox({ ...options, capacityBytes, onWarning: (message) => this.warn(message) });
   }
 
   /** Queues a line, without its newline. Waits while the queue is full. */
@@ -88,10 +76,12 @@ export class BaseStation {
 
   private async loop(context: StationContext, slots: number): Promise<void> {
     const { plan, radio, clock, signal, emit } = context;
-    const { tuning = "retune", limits = {}, transmit = radio.profile.kind === "mock" } = this.options;
+    const { tuning = "retune", limits = {}, transmit = !radiates(radio.profile) } = this.options;
     const sequence = hopSequence(plan.centresHz.length, plan.fit);
+    const budget = slotBudget(plan.slotMs, radio.profile, limits);
     const slotRunner = new BaseStationSlot(context, {
-      budget: this.budget,
+      mode: DEFAULT_MODE,
+      budget,
       tuningsHz: tuningsHz(plan, radio.profile, tuning, limits.permittedBands),
       outbox: this.outbox,
       writer: this.writer,
@@ -100,21 +90,15 @@ export class BaseStation {
     slotRunner.warmUp();
 
     // Every deadline hangs on this one instant, so neither a late slot nor a radio fault moves the clock.
-    const firstSlotMs = clock.nowMs() - Math.min(this.budget.listenAtMs, 0);
-    for (let slot = 0; slot < slots && !this.drained(); slot++) {
+    const firstSlotMs = clock.nowMs() - Math.min(budget.listenAtMs, 0);
+    for (let slot = 0; slot < slots && !(this.ending && this.outbox.flush()); slot++) {
       const startMs = firstSlotMs + slot * plan.slotMs;
-      await clock.sleepUntil(startMs + this.budget.listenAtMs, signal);
+      await clock.sleepUntil(startMs + budget.listenAtMs, signal);
       if (signal.aborted) return;
       const report = await slotRunner.run(sequence[slot % sequence.length]!, startMs);
       if (signal.aborted && report.outcome === "void") return;
       emit({ event: "slot", slot, startMs, ...report });
     }
-  }
-
-  private drained(): boolean {
-    if (!this.ending) return false;
-    this.outbox.flush();
-    return !this.outbox.pending;
   }
 
   private warn(message: string): void {

@@ -1,9 +1,5 @@
+import type { Band } from "../tuning.js";
 import { DutyBudget } from "./duty-budget.js";
-
-export interface Band {
-  readonly lowHz: number;
-  readonly highHz: number;
-}
 
 /** An absent limit does not apply. Time counts for as long as the radio is in transmit mode. */
 export interface TransmitLimits {
@@ -26,18 +22,11 @@ export type LimitName =
 /** One stay in transmit mode. */
 export interface Airtime {
   readonly channel: number;
-  readonly band: Band;
-  readonly tunedHz: number;
   readonly startMs: number;
   readonly durationMs: number;
 }
 
 export const DEFAULT_DUTY_WINDOW_MS = 3_600_000;
-
-export function isPermitted(band: Band, permittedBands: readonly Band[] | undefined): boolean {
-  if (permittedBands === undefined || permittedBands.length === 0) return true;
-  return permittedBands.some(({ lowHz, highHz }) => band.lowHz >= lowHz && band.highHz <= highHz);
-}
 
 /** The longest transmission that the limits could ever allow. */
 export function longestAirtimeMs(limits: TransmitLimits): number {
@@ -47,15 +36,17 @@ export function longestAirtimeMs(limits: TransmitLimits): number {
 
 /** Keeps the books of what was sent, and says whether one more transmission would break a limit. */
 export class TransmitLimiter {
-  private readonly limits: TransmitLimits;
   private readonly overall: DutyBudget | undefined;
   private readonly channels: { budget: DutyBudget | undefined; lastEndMs: number }[];
 
-  constructor(limits: TransmitLimits, channelCount: number, longestBurstMs: number) {
+  constructor(
+    private readonly limits: TransmitLimits,
+    channelCount: number,
+    longestBurstMs: number,
+  ) {
     const windowMs = limits.dutyWindowMs ?? DEFAULT_DUTY_WINDOW_MS;
     const budget = (duty: number | undefined): DutyBudget | undefined =>
       duty === undefined ? undefined : new DutyBudget(duty, windowMs, longestBurstMs);
-    this.limits = limits;
     this.overall = budget(limits.dutyCycle);
     this.channels = Array.from({ length: channelCount }, () => ({
       budget: budget(limits.channelDutyCycle),
@@ -64,11 +55,9 @@ export class TransmitLimiter {
   }
 
   /** The first limit that the transmission would break. Starting later than planned breaks none further. */
-  brokenBy({ channel, band, tunedHz, startMs, durationMs }: Airtime): LimitName | undefined {
-    const { permittedBands, maxDwellMs = Infinity, channelOffMs = 0 } = this.limits;
+  brokenBy({ channel, startMs, durationMs }: Airtime): LimitName | undefined {
+    const { maxDwellMs = Infinity, channelOffMs = 0 } = this.limits;
     const { budget, lastEndMs } = this.channels[channel]!;
-    const leak = { lowHz: tunedHz, highHz: tunedHz };
-    if (!isPermitted(band, permittedBands) || !isPermitted(leak, permittedBands)) return "permitted-band";
     if (durationMs > maxDwellMs) return "max-dwell";
     if (startMs - lastEndMs < channelOffMs) return "channel-off-time";
     if (budget?.allows(startMs, durationMs) === false) return "channel-duty-cycle";

@@ -1,8 +1,5 @@
-import { burstCapacityBytes } from "../../waveforms/gmsk/burst-format.js";
-import { SIGNATURE_BYTES } from "../../payload/signing.js";
-import { BEACON_BYTES } from "../../protocol/beacon.js";
 import { slotLayout } from "../../protocol/slot-layout.js";
-import type { RadioProfile } from "../../radios/profile.js";
+import { keyingMs, type RadioProfile } from "../../radios/profile.js";
 import { longestAirtimeMs, type TransmitLimits } from "./limits.js";
 
 /** On-off keyed sensors pause for up to 9 ms between pulses; a shorter look could fall into such a gap. */
@@ -35,13 +32,4 @@ export function slotBudget(slotMs: number, profile: RadioProfile, limits: Transm
     latestStartMs: burstStartMs + Math.min(tailMs / 2, 5),
     longestBurstMs: Math.min(burstEndMs - burstStartMs, longestAirtimeMs(limits) - keyingMs(profile)),
   };
-}
-
-/** How much longer than its burst a HackRF is in transmit mode: 48 KiB of flush, and two control transfers. */
-export function keyingMs(profile: RadioProfile): number {
-  return (24_576 / profile.sampleRateHz) * 1e3 + 2;
-}
-
-export function payloadCapacityBytes(longestBurstMs: number, signed: boolean): number {
-  return burstCapacityBytes(longestBurstMs) - BEACON_BYTES - (signed ? SIGNATURE_BYTES : 0);
 }

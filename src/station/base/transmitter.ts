@@ -1,9 +1,9 @@
-import type { Radio, Transmission, TransmitResult } from "../../radios/radio.js";
-import type { BandPlan } from "../../protocol/band-plan.js";
-import type { Clock } from "../../runtime/clock.js";
+import { keyingMs } from "../../radios/profile.js";
+import type { Transmission, TransmitResult } from "../../radios/radio.js";
+import type { StationContext } from "../station.js";
 import { type LimitName, TransmitLimiter, type TransmitLimits } from "./limits.js";
-import { keyingMs, slotBudget } from "./slot-budget.js";
-import { channelBand } from "../tuning.js";
+import { slotBudget } from "./slot-budget.js";
+import { maySend } from "../tuning.js";
 
 export type TransmitterResult =
   | TransmitResult
@@ -18,9 +18,9 @@ export class Transmitter {
   private readonly limiter: TransmitLimiter;
 
   constructor(
-    private readonly station: { readonly radio: Radio; readonly plan: BandPlan; readonly clock: Clock },
+    private readonly station: StationContext,
     private readonly enabled: boolean,
-    limits: TransmitLimits,
+    private readonly limits: TransmitLimits,
   ) {
     const { radio, plan } = station;
     const longestMs = slotBudget(plan.slotMs, radio.profile, limits).longestBurstMs + keyingMs(radio.profile);
@@ -33,12 +33,11 @@ export class Transmitter {
     const burstMs = (transmission.samples.length / 2 / radio.profile.sampleRateHz) * 1e3;
     const planned = {
       channel,
-      band: channelBand(plan, channel),
-      tunedHz: transmission.centreHz,
       startMs: transmission.startMs - EARLY_START_MS,
       durationMs: burstMs + keyingMs(radio.profile),
     };
-    const limit = this.limiter.brokenBy(planned);
+    const isInBand = maySend(plan, channel, transmission.centreHz, this.limits.permittedBands);
+    const limit = isInBand ? this.limiter.brokenBy(planned) : "permitted-band";
     if (limit !== undefined) return { outcome: "limited", limit };
 
     let result: TransmitResult | undefined;
