@@ -1,11 +1,17 @@
 import { describe, expect, test } from "vitest";
-import { broadcast, channelOf, followsSequence, radiosFor, STEADY_CHANNEL } from "../../support/broadcast.js";
+import {
+  broadcast,
+  channelOf,
+  followsSequence,
+  radiosFor,
+  STEADY_CHANNEL,
+} from "../../../bench/support/link-daemons.js";
 import { externalData, lacksExternalData } from "../../support/environment.js";
 import { lacksUsbBench, usbBench } from "../../support/usb-bench.js";
 
 const RECORDING = "recordings/weather_433.92M_250k.cu8";
 
-// How many slots and bursts a busy machine loses is for bench/daemons.js. These hold on any machine.
+// How many slots and bursts a busy machine loses is for bench/daemons.ts. These hold on any machine.
 describe.skipIf(lacksUsbBench())("a text piped from a HackRF, through the real libraries,", () => {
   test.each([
     ["an RTL-SDR", { receiverModel: "rtlsdr" }, 200],

@@ -1,21 +1,26 @@
 // Both daemons as processes, through the real libraries on the USB-level radios.
-// Usage: node bench/daemons.js [BURSTS] [RECORDING]   (the recording loops on one channel)
+// Usage: npx tsx bench/daemons.ts [BURSTS] [RECORDING]   (the recording loops on one channel)
 import { spawn } from "node:child_process";
 import { availableParallelism } from "node:os";
-import { slotLayout } from "../dist/protocol/slot-layout.js";
+import type { Emission } from "../src/air/air.js";
+import { slotLayout } from "../src/protocol/slot-layout.js";
 import {
   broadcast,
+  type BroadcastOptions,
   channelOf,
+  type Daemon,
   followsSequence,
   radiosFor,
   STEADY_CHANNEL,
-} from "../test/support/broadcast.js";
+} from "./support/link-daemons.js";
 import { usbRig } from "./support/usb-rig.js";
 
 const burstCountAfterLock = Number(process.argv[2] ?? 150);
 const recordingPath = process.argv[3];
 
-const CASES = {
+type Case = Omit<BroadcastOptions, "burstCountAfterLock"> & { slotMs?: number; hogCount?: number };
+
+const CASES: Record<string, Case> = {
   "to RTL-SDR": { receiverModel: "rtlsdr" },
   "to HackRF": { receiverModel: "hackrf" },
   "span, 50 ms": {
@@ -27,26 +32,27 @@ const CASES = {
   "cores busy": { receiverModel: "rtlsdr", hogCount: availableParallelism() },
 };
 
-function keptSlots(daemon) {
+function keptSlots(daemon: Daemon) {
   const total = daemon.of("slot").length;
   return `${total - daemon.of("late").length - daemon.of("void").length}/${total}`;
 }
 
 /** From each burst's deadline to its first sample on the air, at the percentiles 1, 50 and 99. */
-function startDelaysMs(baseStation, emissions, slotMs) {
+function startDelaysMs(baseStation: Daemon, emissions: Emission[], slotMs: number) {
   const delaysMs = baseStation
     .of("sent")
-    .map(({ startMs }) => startMs + slotLayout(slotMs).burstStartMs)
+    .map(({ startMs }) => Number(startMs) + slotLayout(slotMs).burstStartMs)
     .map(
-      (deadlineMs) => emissions.find(({ startMs }) => startMs > deadlineMs - slotMs / 4).startMs - deadlineMs,
+      (deadlineMs) =>
+        emissions.find(({ startMs }) => startMs > deadlineMs - slotMs / 4)!.startMs - deadlineMs,
     )
     .sort((low, high) => low - high);
-  return [0.01, 0.5, 0.99].map((share) => delaysMs[Math.floor(share * (delaysMs.length - 1))].toFixed(2));
+  return [0.01, 0.5, 0.99].map((share) => delaysMs[Math.floor(share * (delaysMs.length - 1))]!.toFixed(2));
 }
 
-const percent = (share) => (100 * share).toFixed(1);
+const percent = (share: number) => (100 * share).toFixed(1);
 
-async function measure({ hogCount = 0, slotMs = 200, ...options }) {
+async function measure({ hogCount = 0, slotMs = 200, ...options }: Case) {
   const rig = usbRig({ devices: radiosFor(options.receiverModel) });
   const hogs = Array.from({ length: hogCount }, () => spawn(process.execPath, ["-e", "for (;;);"]));
   try {
@@ -72,7 +78,7 @@ async function measure({ hogCount = 0, slotMs = 200, ...options }) {
   }
 }
 
-const table = {};
+const table: Record<string, Record<string, unknown>> = {};
 for (const [name, options] of Object.entries(CASES)) {
   for (const [figure, value] of Object.entries(await measure(options))) (table[figure] ??= {})[name] = value;
 }
