@@ -1,4 +1,7 @@
 import type { PayloadEvent } from "../payload/events.js";
+import type { ReceiverEvent, ReceiverSlotFields } from "./receiver/events.js";
+
+export type { Delivery } from "./receiver/events.js";
 
 /** What the detector made of one channel. Levels are dB relative to full scale. */
 export interface SensedChannel {
@@ -6,16 +9,6 @@ export interface SensedChannel {
   readonly busy: boolean;
   readonly energyDb: number;
   readonly thresholdDb: number;
-}
-
-export interface Delivery {
-  readonly channel: number;
-  readonly snrDb: number;
-  readonly levelDbfs: number;
-  readonly carrierOffsetHz: number;
-  /** The carrier offset as the difference between the two crystals. */
-  readonly ppm: number;
-  readonly payloadBytes: number;
 }
 
 /**
@@ -28,7 +21,7 @@ export type SlotOutcome = "sent" | "delivered" | "missed" | "busy" | "limited" |
 
 export type VoidCause = "radio-fault" | "overrun" | "underrun" | "no-fresh-samples";
 
-export interface SlotEvent {
+export interface SlotEvent extends ReceiverSlotFields {
   readonly event: "slot";
   /** Slots since this station started. */
   readonly slot: number;
@@ -45,18 +38,11 @@ export interface SlotEvent {
   readonly limit?: string;
   /** Base station: what made the slot void. */
   readonly cause?: VoidCause;
-  readonly delivery?: Delivery;
-  /** Receiver: its belief in each of the frame's phases, summing to 1, if the strategy keeps one. */
-  readonly weights?: readonly number[];
 }
 
 export type StationEvent =
   | SlotEvent
-  | { readonly event: "lock"; readonly slot: number; readonly searchSlots: number; readonly ppm?: number }
-  | { readonly event: "unlock"; readonly slot: number; readonly reason: string }
-  | { readonly event: "plan-mismatch"; readonly message: string }
-  /** A burst with a good CRC that was not used. */
-  | { readonly event: "burst-ignored"; readonly reason: string }
+  | ReceiverEvent
   /** Once for each outage, with its cause. */
   | { readonly event: "radio-fault"; readonly message: string }
   | { readonly event: "radio-recovered"; readonly outageMs: number }
