@@ -1,6 +1,6 @@
 // Collisions between a base station and real recordings replayed on the mock air, with and without sensing.
 import { existsSync } from "node:fs";
-import { measureProtection } from "./support/sensing-protection.js";
+import { measureProtection, type Protection } from "./support/sensing-protection.js";
 import { RECORDINGS_FOLDER as folder } from "./support/sensing-real-recordings.js";
 
 const SLOTS = 400;
@@ -11,21 +11,23 @@ if (!existsSync(folder)) {
   process.exit(0);
 }
 const rows = [];
-let run;
+let run!: Protection;
 for (const snrDb of [0, 10, 20]) {
-  const runs = [];
+  const runs: Protection[] = [];
   for (const seed of SEEDS) runs.push((run = await measureProtection({ folder, snrDb, slots: SLOTS, seed })));
-  for (const station of ["sensing", "blind"]) {
-    const all = (key) => runs.flatMap((result) => result[station][key]);
-    const sum = (key) => all(key).reduce((a, b) => a + b);
+  for (const station of ["sensing", "blind"] as const) {
+    const counts = runs.map((result) => result[station]);
+    const sum = (key: "bursts" | "intrusions" | "later"): number =>
+      counts.reduce((total, count) => total + count[key], 0);
     rows.push({
       "SNR dB": snrDb,
       station,
       bursts: sum("bursts"),
       "on before the window": sum("intrusions"),
       "started later": sum("later"),
-      "longest head start ms": Math.round(Math.max(...all("longestHeadStartMs"))),
-      "hit while on": station === "sensing" ? [...new Set(all("victims"))].join() : "",
+      "longest head start ms": Math.round(Math.max(...counts.map((count) => count.longestHeadStartMs))),
+      "hit while on":
+        station === "sensing" ? [...new Set(counts.flatMap((count) => count.victims))].join() : "",
     });
   }
 }

@@ -1,6 +1,5 @@
-// Plain JavaScript on the built library, so that the benchmarks can use it too.
-import { Scanner } from "../../dist/sensing/scanner.js";
-import { readRequest } from "../../dist/commands/sense/request.js";
+import { Scanner } from "../../src/sensing/scanner.js";
+import { readRequest } from "../../src/commands/sense/request.js";
 
 /** The intervals that `sassd sense` finds in these samples, without the cost of a process. */
 export function scanSamples(

@@ -1,13 +1,10 @@
 // Peak memory and speed of `sassd sense` on a 40 MB and a 4 GB recording, which it writes to the temporary folder.
-import { execFileSync } from "node:child_process";
 import { appendFileSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { Scene } from "./support/sensing-scene.js";
+import { runSassd } from "./support/sensing-usage.js";
 
-const MAIN = fileURLToPath(new URL("../dist/commands/main.js", import.meta.url));
-const REPORT_USAGE = `process.on("exit", () => console.log(JSON.stringify(process.resourceUsage())))`;
 const SAMPLE_RATE_HZ = 2.5e6;
 const PIECE_BYTES = 20e6;
 
@@ -20,17 +17,16 @@ const CASES = {
   "8 channels": ["--json", "--channels", "914M:916M:250k"],
   "8 channels, waterfall": ["--channels", "914M:916M:250k", "--waterfall", join(folder, "long.png")],
 };
-const rows = Object.fromEntries(Object.keys(CASES).map((name) => [name, {}]));
+const rows = Object.fromEntries(Object.keys(CASES).map((name) => [name, {} as Record<string, number>]));
 try {
   let writtenBytes = 0;
   for (const [size, bytes] of Object.entries({ "40 MB": 40e6, "4 GB": 4e9 })) {
-    for (; writtenBytes < bytes; writtenBytes += PIECE_BYTES) appendFileSync(path, piece);
+    for (; writtenBytes < bytes; writtenBytes += PIECE_BYTES)
+      appendFileSync(path, new Uint8Array(piece.buffer));
     for (const [name, flags] of Object.entries(CASES)) {
-      const args = ["--import", `data:text/javascript,${REPORT_USAGE}`, MAIN, "sense", path, ...flags];
-      const usage = JSON.parse(`${execFileSync(process.execPath, args)}`.trim().split("\n").at(-1));
-      rows[name][`peak MB, ${size}`] = Math.round(usage.maxRSS / 1024);
-      const cpuUs = usage.userCPUTime + usage.systemCPUTime;
-      if (size === "4 GB") rows[name]["Msamples a CPU second"] = Math.round(bytes / 8 / cpuUs);
+      const { peakMB, cpuS } = await runSassd(["sense", path, ...flags]);
+      rows[name]![`peak MB, ${size}`] = Math.round(peakMB);
+      if (size === "4 GB") rows[name]!["Msamples a CPU second"] = Math.round(bytes / 8e6 / cpuS);
     }
   }
 } finally {
