@@ -9,6 +9,8 @@
 
 /* A float sum of this many segments has lost no precision that matters. */
 #define SEGMENTS_PER_FLUSH 256
+/* A converter of fewer bits stops short of 32767: one of 8 bits at 127 << 8. */
+#define INT16_CLIPPED 32512
 
 struct spectrometer {
   int size, hop;
@@ -175,6 +177,20 @@ KERNEL void hold_int8(spectrometer *meter, const int8_t *restrict iq, int count)
   meter->held_count += count;
 }
 
+KERNEL void hold_int16(spectrometer *meter, const int16_t *restrict iq, int count) {
+  float *restrict held_i = meter->held_i + meter->held_count;
+  float *restrict held_q = meter->held_q + meter->held_count;
+  for (int index = 0; index < count; index++) {
+    held_i[index] = iq[2 * index] * (1.0f / 32768);
+    held_q[index] = iq[2 * index + 1] * (1.0f / 32768);
+  }
+  int clipped = 0;
+  for (int index = 0; index < 2 * count; index++) clipped += abs(iq[index]) >= INT16_CLIPPED;
+  meter->clipped_values += clipped;
+  meter->values += 2 * count;
+  meter->held_count += count;
+}
+
 KERNEL void hold_float(spectrometer *meter, const float *restrict iq, int count) {
   float *restrict held_i = meter->held_i + meter->held_count;
   float *restrict held_q = meter->held_q + meter->held_count;
@@ -185,21 +201,13 @@ KERNEL void hold_float(spectrometer *meter, const float *restrict iq, int count)
   meter->held_count += count;
 }
 
-int spectrometer_push_int8(spectrometer *meter, const int8_t *iq, int count, float *rows) {
+int spectrometer_push(spectrometer *meter, const void *iq, int sample_format, int count, float *rows) {
   int row_count = 0;
   for (int done = 0, taken; done < count; done += taken) {
     taken = room_for(meter, count - done);
-    hold_int8(meter, iq + 2 * (size_t)done, taken);
-    row_count += measure_if_full(meter, rows, row_count);
-  }
-  return row_count;
-}
-
-int spectrometer_push_float(spectrometer *meter, const float *iq, int count, float *rows) {
-  int row_count = 0;
-  for (int done = 0, taken; done < count; done += taken) {
-    taken = room_for(meter, count - done);
-    hold_float(meter, iq + 2 * (size_t)done, taken);
+    if (sample_format == 0) hold_int8(meter, (const int8_t *)iq + 2 * (size_t)done, taken);
+    else if (sample_format == 1) hold_int16(meter, (const int16_t *)iq + 2 * (size_t)done, taken);
+    else hold_float(meter, (const float *)iq + 2 * (size_t)done, taken);
     row_count += measure_if_full(meter, rows, row_count);
   }
   return row_count;

@@ -22,14 +22,16 @@ SASS_EXPORT void spectrometer_destroy(spectrometer *meter);
 /* Forgets all samples. `ranges` holds pairs: first bin, and one past the last. Returns 0 if one is invalid. */
 SASS_EXPORT int spectrometer_restart(spectrometer *meter, const int32_t *ranges, int range_count);
 
-/* Both write a row for each segment completed, at most count / hop + 1, and return how many. */
-SASS_EXPORT int spectrometer_push_int8(spectrometer *meter, const int8_t *iq, int count, float *rows);
-SASS_EXPORT int spectrometer_push_float(spectrometer *meter, const float *iq, int count, float *rows);
+/*
+ * Takes int8, int16 or float samples, for a `sample_format` of 0, 1 or 2. Writes a row for each segment
+ * completed, at most count / hop + 1, and returns how many.
+ */
+SASS_EXPORT int spectrometer_push(spectrometer *meter, const void *iq, int sample_format, int count, float *rows);
 
 /* The mean spectrum since the last call or restart. Returns the number of segments in it. */
 SASS_EXPORT int spectrometer_take_spectrum(spectrometer *meter, double *spectrum);
 
-/* The share of 8-bit values since the restart that were at full scale. */
+/* The share of whole-number values since the restart that were at full scale. */
 SASS_EXPORT double spectrometer_clipped_share(const spectrometer *meter);
 
 #endif

@@ -1,7 +1,7 @@
-import { PULSE_LENGTHS, separateTries } from "./pulse-test.js";
-import type { ScanFloor } from "./scan-floor.js";
+import { PULSE_LENGTHS } from "./pulse-test.js";
+import type { QuietLevel } from "./quiet-level.js";
 import { independentSamples } from "./spectrometer.js";
-import { deviationsFor, powerQuantile } from "./statistics.js";
+import { stretchDeviations, thresholdRatio } from "./statistics.js";
 
 const STRETCH_LENGTHS = [...PULSE_LENGTHS, 192];
 /** However unsteady the floor, this multiple of it is a signal. */
@@ -24,18 +24,20 @@ export interface MarkingRule {
 export function markBusy(
   powers: Float64Array,
   binCount: number,
-  floor: ScanFloor,
+  floor: QuietLevel,
   rule: MarkingRule,
   marks: Uint8Array,
   sums: Float64Array,
 ): void {
   marks.fill(0);
   for (const length of STRETCH_LENGTHS.filter((length) => length <= powers.length)) {
-    const tries = Math.max(1, separateTries(rule.windowSegments, length));
-    const deviations = deviationsFor(rule.falseAlarmRate / STRETCH_LENGTHS.length / tries);
+    const deviations = stretchDeviations(
+      rule.falseAlarmRate / STRETCH_LENGTHS.length,
+      rule.windowSegments,
+      length,
+    );
     const whiteVariance = 1 / independentSamples(binCount, length);
-    const highest = Math.max(HIGHEST_THRESHOLD, powerQuantile(deviations, whiteVariance));
-    const unsteady = Math.min(highest, powerQuantile(deviations, whiteVariance + floor.extraVariance));
+    const unsteady = thresholdRatio(deviations, whiteVariance, floor.extraVariance, HIGHEST_THRESHOLD);
     const excess = floor.level * Math.max(rule.leastSnr, unsteady - 1);
 
     // What is marked already counts as just over the threshold, so that a strong signal does not smear.

@@ -1,95 +1,124 @@
-import { LARGEST_WOBBLE } from "./pulse-test.js";
-import { deviationsFor, powerQuantile } from "./statistics.js";
-import { Unsteadiness } from "./unsteadiness.js";
+import { FloorRatio, type PowerReading } from "./floor-ratio.js";
+import type { Background, NoiseProfile } from "./noise-profile.js";
+import type { BinRange } from "./spectrometer.js";
+import { fromDb, LARGEST_WOBBLE, powerQuantile } from "./statistics.js";
 
-const MEMORY = 64;
-/** While the floor is on the move, a window has this weight. */
-const CATCH_UP_WEIGHT = 0.3;
-const TREND_WEIGHT = 0.2;
-/** In standard deviations; white noise gives a trend of a third of one. */
-const SIGNIFICANT_TREND = 1.1;
-const BUSY_SHARE_WEIGHT = 1 / 8;
+/** A narrow capture that has been a little louder all over for so many windows has a new noise level. */
+const WINDOWS_TO_RISE = 32;
+/** Unless that explains this much of the channel's excess, it is chance, and would ratchet the floor up. */
+const EXPLAINED_SHARE = 0.6;
+const DOUBTS_TO_FORGET = 3;
+const FALL_DEVIATIONS = 3;
+const REFERENCE_WEIGHT = 1 / 16;
+/** Ripple and spurs may lift a channel this far above the quiet parts of its capture. */
+const CHANNEL_OVER_BACKGROUND = fromDb(1);
+/** Where the noise beside it is measured too, a floor moves against that by no more than this. */
+const OWN_WOBBLE = fromDb(0.5);
 
-/** One window's power in a channel. */
-export interface PowerReading {
-  readonly power: number;
-  /** The level of the capture's noise, which the floor is a multiple of. */
-  readonly reference: number;
-  /** The relative variance that `power / reference` has in white noise. */
-  readonly whiteVariance: number;
+export interface FloorRules {
+  readonly falseAlarmRate: number;
+  /** Whether a window is the quietest part of some seconds, which is believed at once, and not one slot's. */
+  readonly looksAhead: boolean;
 }
 
-/**
- * The floor of one channel at one tuning, as a multiple of the noise around it. A change of gain moves
- * both and needs no learning; a primary user moves only the channel, and stays above the floor for ever.
- */
+/** What the past says of the noise in a capture. */
+export interface RememberedNoise {
+  readonly level: number;
+  /** The most that it can be now. */
+  readonly highest: number;
+}
+
+/** The floor of one channel at one tuning. For each window: `expect`, then `threshold`, then `observe`. */
 export class ChannelFloor {
-  private ratio = 1;
-  /** The relative variance of `ratio`. Infinite until a window has been free. */
-  private uncertainty = Infinity;
-  private trend = 0;
-  private busyShare = 0;
-  private readonly unsteadiness = new Unsteadiness();
-  private readonly deviations: number;
-  /** Only windows under the threshold are learnt from. Their mean lies this many deviations too low. */
-  private readonly censoringBias: number;
+  /** Per bin, in the present window. */
+  level = 0;
+  /** What the spectrum alone suggests. */
+  private likelyNoise = 0;
+  private ceiling = 0;
+  private reference: Background = { level: 0, relativeVariance: 0 };
+  private readonly ratio: FloorRatio;
+  /** Stands in for the noise outside the channel, where the capture has no outside. */
+  private heldReference: number | undefined;
+  private heldAtLevel = 0;
+  private busyWindows = 0;
+  private lastPower = 0;
+  private lastFreePower = 0;
+  /** The usual reference of free windows. */
+  private freeReference = 0;
+  private doubts = 0;
 
-  constructor(falseAlarmRate: number) {
-    this.deviations = deviationsFor(falseAlarmRate);
-    const density = Math.exp(-(this.deviations ** 2) / 2) / Math.sqrt(2 * Math.PI);
-    this.censoringBias = density / (1 - falseAlarmRate);
+  constructor(
+    private readonly profile: NoiseProfile,
+    private readonly rules: FloorRules,
+  ) {
+    this.ratio = new FloorRatio(rules.falseAlarmRate);
   }
 
-  level(reference: number): number {
-    return this.ratio * reference;
+  expect(bins: BinRange, remembered: RememberedNoise): this {
+    this.reference = this.findReference(bins, remembered);
+    const highest = this.rules.looksAhead ? Infinity : remembered.highest * CHANNEL_OVER_BACKGROUND;
+    this.ceiling = Math.min(this.profile.ceiling(bins), highest);
+    this.likelyNoise = this.profile.likelyNoise(bins);
+    const isGuess = this.rules.looksAhead && !this.ratio.isKnown;
+    this.level = isGuess ? this.likelyNoise : Math.min(this.ratio.level(this.reference.level), this.ceiling);
+    return this;
   }
 
-  /** Infinite while the floor is unknown. */
-  threshold({ reference, whiteVariance }: PowerReading): number {
-    if (this.uncertainty === Infinity) return Infinity;
-    const steadyVariance = whiteVariance + this.uncertainty;
-    const highest = Math.max(LARGEST_WOBBLE, powerQuantile(this.deviations, steadyVariance));
-    const learnt = powerQuantile(this.deviations, steadyVariance + this.unsteadiness.extraVariance);
-    return this.level(reference) * Math.min(highest, learnt);
+  /** For a power that has this relative variance in white noise. */
+  threshold(variance: number): number {
+    const margin = this.ratio.margin(variance + this.reference.relativeVariance);
+    const learnt =
+      this.ratio.level(this.reference.level) * Math.max(margin, this.rules.looksAhead ? OWN_WOBBLE : 0);
+    return Math.min(learnt, this.ceiling * powerQuantile(2, variance));
   }
 
-  /** Makes the next free window the floor. */
-  forget(): void {
-    this.uncertainty = Infinity;
-  }
-
-  noteBusy(): void {
-    this.busyShare += BUSY_SHARE_WEIGHT * (1 - this.busyShare);
-  }
-
-  /** Learns from a window that was judged free. A fall by more than `largestWobble` is a signal's end. */
-  learn({ power, reference, whiteVariance }: PowerReading, largestWobble: number): void {
-    this.busyShare -= BUSY_SHARE_WEIGHT * this.busyShare;
-    if (this.uncertainty === Infinity) {
-      this.ratio = power / reference;
-      this.uncertainty = whiteVariance;
-      return;
+  observe(power: number, variance: number, mayLearn: boolean): void {
+    const { level: reference, relativeVariance } = this.reference;
+    const reading = { power, reference, whiteVariance: variance + relativeVariance };
+    this.lastPower = power;
+    this.busyWindows = power <= this.threshold(variance) ? 0 : this.busyWindows + 1;
+    if (this.busyWindows > 0) {
+      this.ratio.noteBusy();
+      const hasFallen = reference < this.freeReference * powerQuantile(-FALL_DEVIATIONS, relativeVariance);
+      if (this.profile.isWide && hasFallen) this.doubt(reading);
+    } else if (mayLearn) {
+      this.ratio.learn(reading, relativeVariance > 0 ? OWN_WOBBLE : LARGEST_WOBBLE);
+      this.lastFreePower = power;
+      this.freeReference +=
+        (reference - this.freeReference) * (this.freeReference > 0 ? REFERENCE_WEIGHT : 1);
+      this.doubts = 0;
     }
-    const error = power / this.level(reference) - 1;
-    // Among busy windows, a free one above the floor is likely a weak user that was missed.
-    if (error > 0 && this.busyShare > 0.6) return;
+  }
 
-    const variance = whiteVariance + this.unsteadiness.extraVariance;
-    const spread = Math.sqrt(variance + this.uncertainty);
-    if (error < -8 * spread && error < 1 / largestWobble - 1) {
-      // What was taken for the floor held a signal, which has now ended.
-      this.ratio = power / reference;
-      this.uncertainty = variance;
-      return;
+  /**
+   * A floor learnt while weak users lifted the rest of the capture is too low once they leave. That shows
+   * as a fallen reference, and a busy channel no louder than its surroundings or than it was when free.
+   */
+  private doubt({ power, whiteVariance }: PowerReading): void {
+    const justFree = this.busyWindows <= DOUBTS_TO_FORGET;
+    const noise = Math.max(this.likelyNoise, justFree ? this.lastFreePower : 0);
+    this.doubts = Math.max(0, this.doubts + (power <= noise * powerQuantile(1, whiteVariance) ? 1 : -1));
+    if (this.doubts >= DOUBTS_TO_FORGET) this.ratio.forget();
+  }
+
+  /** The noise level that the floor is a multiple of. */
+  private findReference(bins: BinRange, remembered: RememberedNoise): Background {
+    if (this.profile.isWide) {
+      const background = this.profile.background(bins);
+      const highest = Math.min(remembered.highest, this.profile.highestNoise);
+      if (background !== undefined && background.level <= highest) return background;
+      return { level: Math.min(remembered.level, highest), relativeVariance: 0 };
     }
-    if (error < 0) this.unsteadiness.observe(error ** 2, whiteVariance + this.uncertainty);
-    const unbiasedError = error + this.censoringBias * spread;
-    // Measured against white noise, or a lag behind a falling floor would pass for unsteadiness.
-    const deviations = unbiasedError / Math.sqrt(whiteVariance + this.uncertainty);
-    this.trend += TREND_WEIGHT * (Math.max(-3, Math.min(3, deviations)) - this.trend);
-    const weight = Math.max(this.uncertainty / (this.uncertainty + variance), 1 / MEMORY);
-    const moving = Math.abs(this.trend) > SIGNIFICANT_TREND;
-    this.ratio *= 1 + (moving ? Math.max(weight, CATCH_UP_WEIGHT) : weight) * unbiasedError;
-    this.uncertainty = (1 - weight) ** 2 * this.uncertainty + weight ** 2 * variance;
+    if (this.rules.looksAhead) return { level: remembered.level, relativeVariance: 0 };
+    if (this.heldReference === undefined || this.busyWindows === 0) this.heldAtLevel = remembered.level;
+    this.heldReference ??= remembered.level;
+    const rise = remembered.level / this.heldAtLevel;
+    const isExplained =
+      rise - 1 > EXPLAINED_SHARE * (this.lastPower / this.ratio.level(this.heldReference) - 1);
+    if (this.busyWindows > 0 && this.busyWindows % WINDOWS_TO_RISE === 0 && isExplained) {
+      this.heldReference *= rise;
+      this.heldAtLevel = remembered.level;
+    }
+    return { level: this.heldReference, relativeVariance: 0 };
   }
 }

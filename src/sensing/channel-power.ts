@@ -1,5 +1,7 @@
 import { type ChannelBins, widthOf } from "./channel-bins.js";
-import { type BinRange, COLUMN, type Spectrometer } from "./spectrometer.js";
+import { findLeakage } from "./leakage.js";
+import { COLUMN, type Slice, type Spectrometer } from "./spectrometer.js";
+import { quantile } from "./statistics.js";
 
 /** The receiver's own offset in I and Q, which shows as the DC spike. */
 export interface DcOffset {
@@ -7,53 +9,56 @@ export interface DcOffset {
   readonly q: number;
 }
 
-/** Which edges of a channel are left out of its power. */
-export interface DroppedEdges {
-  readonly low: boolean;
-  readonly high: boolean;
-}
-
 /** The offset may wander by a tenth of its amplitude without being a signal. */
 const DC_WANDER = 0.01;
-
-export function keptBins(bins: ChannelBins, dropped: DroppedEdges): BinRange {
-  return { first: dropped.low ? bins.core.first : bins.first, end: dropped.high ? bins.core.end : bins.end };
-}
+const DC_SAMPLE_COUNT = 1024;
 
 /**
- * Writes a channel's mean power per bin, from a row on. The spectrometer took out each segment's mean;
- * all of that but the radio's own offset is signal, and is put back, so the spike leaves no blind spot.
+ * Writes a channel's mean power per bin for each row of a slice, free of its neighbours' blur, and returns
+ * how many bins that took. The spectrometer took out each segment's mean; all of that but the radio's own
+ * offset is signal, and is put back, so the spike leaves no blind spot.
  */
 export function channelPowers(
   { rows, columnCount, size }: Spectrometer,
+  slice: Slice,
   bins: ChannelBins,
-  dropped: DroppedEdges,
   dc: DcOffset,
-  firstRow: number,
+  floor: number,
   powers: Float64Array,
-): void {
-  const kept = keptBins(bins, dropped);
-  const scale = 1 / widthOf(kept);
-  const lowWeight = dropped.low ? 0 : 1;
-  const highWeight = dropped.high ? 0 : 1;
+): number {
+  const { low, high, unexplained } = findLeakage(slice, bins, floor);
+  const kept = { first: low ? bins.core.first : bins.first, end: high ? bins.core.end : bins.end };
+  const [scale, lowWeight, highWeight] = [1 / widthOf(kept), low ? 0 : 1, high ? 0 : 1];
   const dcWeight = kept.first <= size / 2 && size / 2 < kept.end ? size : 0;
   const dcWander = DC_WANDER * (dc.i ** 2 + dc.q ** 2);
-  for (let row = 0, at = firstRow * columnCount; row < powers.length; row++, at += columnCount) {
-    const column = at + bins.firstColumn;
-    const deviationI = rows[at + COLUMN.meanI]! - dc.i;
-    const deviationQ = rows[at + COLUMN.meanQ]! - dc.q;
+  for (let row = slice.firstRow; row < slice.firstRow + slice.segmentCount; row++) {
+    const column = row * columnCount + bins.firstColumn;
+    const deviationI = rows[row * columnCount + COLUMN.meanI]! - dc.i;
+    const deviationQ = rows[row * columnCount + COLUMN.meanQ]! - dc.q;
     const atDc = dcWeight * Math.max(0, deviationI * deviationI + deviationQ * deviationQ - dcWander);
-    powers[row] =
-      scale * (lowWeight * rows[column]! + rows[column + 1]! + highWeight * rows[column + 2]! + atDc);
+    const sum = lowWeight * rows[column]! + rows[column + 1]! + highWeight * rows[column + 2]! + atDc;
+    powers[row] = scale * sum + unexplained;
   }
+  return widthOf(kept);
 }
 
-export function meanDcOffset({ rows, rowCount, columnCount }: Spectrometer): DcOffset {
-  let sumI = 0;
-  let sumQ = 0;
-  for (let at = 0; at < rowCount * columnCount; at += columnCount) {
-    sumI += rows[at + COLUMN.meanI]!;
-    sumQ += rows[at + COLUMN.meanQ]!;
+/** A segment of constant samples, or one with a value that is no number, has no power at all. */
+export function holdsSilence(
+  { rows, columnCount }: Spectrometer,
+  firstRow: number,
+  rowCount: number,
+): boolean {
+  for (let row = firstRow; row < firstRow + rowCount; row++) {
+    if (rows[row * columnCount + COLUMN.total] === 0) return true;
   }
-  return { i: sumI / rowCount, q: sumQ / rowCount };
+  return false;
+}
+
+/** The median, so that a carrier which is keyed at the tuned frequency is still seen. */
+export function dcOffset({ rows, rowCount, columnCount }: Spectrometer): DcOffset {
+  const values = new Float64Array(Math.min(rowCount, DC_SAMPLE_COUNT));
+  const rowAt = (index: number): number => Math.floor((index * rowCount) / values.length) * columnCount;
+  const medianOf = (column: number): number =>
+    quantile(values.map((_, index) => rows[rowAt(index) + column]!).sort(), 0.5);
+  return { i: medianOf(COLUMN.meanI), q: medianOf(COLUMN.meanQ) };
 }

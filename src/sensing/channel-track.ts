@@ -1,4 +1,4 @@
-import type { ScanFloor } from "./scan-floor.js";
+import type { QuietLevel } from "./quiet-level.js";
 import { fromDb, toDb } from "./statistics.js";
 
 /** A time in which a channel held a signal. */
@@ -50,6 +50,8 @@ const GUARD_SEGMENTS = 5;
 
 /** Joins the marked segments of one channel into intervals, and keeps its totals. */
 export class ChannelTrack {
+  /** Of the floor, as the latest segments had it. */
+  extraVariance = 0;
   private run!: RunLayout;
   private segmentCount = 0;
   private longestGap = 0;
@@ -74,10 +76,11 @@ export class ChannelTrack {
   }
 
   /** Takes the next segments of the run. `bandShare` is the part of the capture that the channel has. */
-  add(powers: Float64Array, marks: Uint8Array, floor: ScanFloor, bandShare: number): void {
+  add(powers: Float64Array, marks: Uint8Array, floor: QuietLevel, bandShare: number): void {
     const base = this.segmentCount;
     const durationS = (marks.length * this.run.segmentSamples) / this.run.sampleRateHz;
     this.segmentCount += marks.length;
+    this.extraVariance = floor.extraVariance;
     this.observedS += durationS;
     this.floorSum += floor.level * bandShare * durationS;
     for (let first = marks.indexOf(1); first >= 0;) {

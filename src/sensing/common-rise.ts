@@ -1,4 +1,4 @@
-import { independentSamples } from "./spectrometer.js";
+import { independentSamples, type MeanSpectrum, type Slice } from "./spectrometer.js";
 import { fromDb, powerQuantile, quantile } from "./statistics.js";
 
 /** A capture that is louder all over by no more than this has a higher floor; by more, a wide signal. */
@@ -7,18 +7,7 @@ const MOST_BINS = 128;
 /** The lower quartile of the bins, so that a signal may fill most of them; and where that lies in noise. */
 const QUARTILE = { share: 0.25, deviations: -0.674 };
 
-export interface MeanSpectrum {
-  readonly spectrum: Float64Array;
-  readonly segmentCount: number;
-}
-
 /** How much louder a slice of time is than the quietest, all over its spectrum. */
-export interface SliceRise {
-  readonly firstRow: number;
-  readonly rowCount: number;
-  readonly rise: number;
-}
-
 export function commonRise(slice: MeanSpectrum, quiet: MeanSpectrum): number {
   const count = Math.min(MOST_BINS, slice.spectrum.length);
   const stride = slice.spectrum.length / count;
@@ -33,12 +22,17 @@ export function commonRise(slice: MeanSpectrum, quiet: MeanSpectrum): number {
  * Takes out of a channel's powers what a change of gain put in: a dongle's AGC moves the floor by a
  * decibel or two around each burst. `quietOverFloor` is the quietest slices' level in this channel.
  */
-export function levelOut(powers: Float64Array, slices: readonly SliceRise[], quietOverFloor: number): void {
-  const riseOf = (index: number): number => (slices[index]?.rise ?? 1) * Math.min(1, quietOverFloor);
+export function levelOut(
+  powers: Float64Array,
+  slices: readonly Slice[],
+  rises: readonly number[],
+  quietOverFloor: number,
+): void {
+  const riseOf = (index: number): number => (rises[index] ?? 1) * Math.min(1, quietOverFloor);
   const lasting = (index: number): number => (riseOf(index) <= LARGEST_RISE ? riseOf(index) : 1);
-  for (const [index, { firstRow, rowCount }] of slices.entries()) {
+  for (const [index, { firstRow, segmentCount }] of slices.entries()) {
     // A neighbour must bear it out, or a short and wide burst would be levelled too.
     const rise = Math.min(riseOf(index), Math.max(lasting(index - 1), lasting(index + 1)));
-    if (rise > 1) for (let row = firstRow; row < firstRow + rowCount; row++) powers[row]! /= rise;
+    if (rise > 1) for (let row = firstRow; row < firstRow + segmentCount; row++) powers[row]! /= rise;
   }
 }

@@ -1,17 +1,12 @@
 import { SassError } from "../runtime/errors.js";
-import {
-  type CaptureShape,
-  type ChannelBins,
-  selectChannels,
-  spectrumSize,
-  widthOf,
-} from "./channel-bins.js";
-import { ChannelJudge, type SensedWindow } from "./channel-judge.js";
-import { meanDcOffset } from "./channel-power.js";
-import { NoiseProfile } from "./noise-profile.js";
-import { COLUMN, Spectrometer } from "./spectrometer.js";
-import { powerQuantile, toDb } from "./statistics.js";
-import { TuningLevels } from "./tuning-levels.js";
+import type { Samples } from "../runtime/samples.js";
+import { type CaptureShape, type ChannelBins, selectChannels, spectrumSize } from "./channel-bins.js";
+import type { ChannelFloor } from "./channel-floor.js";
+import { channelPowers, dcOffset, type DcOffset, holdsSilence } from "./channel-power.js";
+import { NoiseFloor } from "./noise-floor.js";
+import { PulseTest } from "./pulse-test.js";
+import { independentSamples, type Slice, Spectrometer } from "./spectrometer.js";
+import { toDb } from "./statistics.js";
 
 export interface DetectorOptions extends CaptureShape {
   /** The chance that noise alone is called busy, for each window and channel. */
@@ -20,6 +15,7 @@ export interface DetectorOptions extends CaptureShape {
   readonly holdOffMs: number;
 }
 
+type Window = Slice & { readonly dc: DcOffset };
 type Fault = "no-samples" | "frozen" | "overload" | "out-of-band";
 
 /**
@@ -44,6 +40,9 @@ export const MIN_SEGMENTS = 12;
 /** Clipping squeezes the noise, so it is not learnt from; heavy clipping can hide a signal. */
 const CLIPPED_TOO_MUCH_TO_LEARN = 0.01;
 const CLIPPED_TOO_MUCH_TO_SENSE = 0.1;
+/** The part of the false-alarm rate that is spent on looking for pulses, which gain little from more. */
+const PULSE_SHARE = 0.2;
+const HIGHEST_PULSE_RATE = 0.002;
 /** Noise never repeats this many values. */
 const REPEAT_LENGTH = 512;
 
@@ -55,10 +54,10 @@ export function checkFalseAlarmRate(falseAlarmRate: number): void {
 /** Says, window by window, whether channels hold more than noise. docs/guide/sensing.md explains how. */
 export class EnergyDetector {
   private readonly spectrometer: Spectrometer;
-  private readonly profile: NoiseProfile;
+  private readonly noise: NoiseFloor;
   private readonly spectrum: Float64Array;
-  private readonly judgesByTuning = new Map<number, Map<number, ChannelJudge>>();
-  private readonly levels = new TuningLevels((tunedHz) => this.judgesByTuning.delete(tunedHz));
+  private readonly pulseRate: number;
+  private readonly pulseTests = new WeakMap<ChannelFloor, PulseTest>();
   private readonly detectedAtMs = new Map<number, number>();
   private readonly lastBlockStart = new Float32Array(REPEAT_LENGTH);
   private scratch = new Float64Array(0);
@@ -75,7 +74,9 @@ export class EnergyDetector {
       throw new SassError("usage", "The sample rate, usable bandwidth and channel width must be positive.");
     }
     this.spectrometer = new Spectrometer(spectrumSize(options));
-    this.profile = new NoiseProfile(this.spectrometer.size, options);
+    this.pulseRate = Math.min(HIGHEST_PULSE_RATE, PULSE_SHARE * options.falseAlarmRate);
+    const rules = { falseAlarmRate: options.falseAlarmRate - this.pulseRate, looksAhead: false };
+    this.noise = new NoiseFloor(this.spectrometer.size, options, rules);
     this.spectrum = new Float64Array(this.spectrometer.size);
   }
 
@@ -90,7 +91,7 @@ export class EnergyDetector {
   }
 
   /** Interleaved I and Q, in blocks of any size. Ignored outside a window. */
-  push(samples: Int8Array | Float32Array): void {
+  push(samples: Samples): void {
     if (!this.sensing) return;
     if (samples.length >= REPEAT_LENGTH) {
       if (this.lastBlockStart.every((value, index) => value === samples[index]!)) this.repeated = true;
@@ -104,7 +105,11 @@ export class EnergyDetector {
     const fault = this.findFault();
     this.sensing = false;
     if (fault !== undefined) return this.centresHz.map(() => unsensed(fault));
-    const window = this.measure();
+    const { spectrometer } = this;
+    const spectrum = spectrometer.takeSpectrum(this.spectrum);
+    const window = { spectrum, firstRow: 0, segmentCount: spectrometer.rowCount, dc: dcOffset(spectrometer) };
+    this.noise.measure(this.tunedHz, window, this.mayLearn);
+    if (this.scratch.length <= window.segmentCount) this.scratch = new Float64Array(2 * window.segmentCount);
     return this.channels.map((bins, index) =>
       bins === undefined ? unsensed("out-of-band") : this.read(window, bins, this.centresHz[index]!, nowMs),
     );
@@ -115,51 +120,43 @@ export class EnergyDetector {
     this.spectrometer.close();
   }
 
+  private get mayLearn(): boolean {
+    return this.spectrometer.clippedShare <= CLIPPED_TOO_MUCH_TO_LEARN;
+  }
+
   private findFault(): Fault | undefined {
-    const { rows, rowCount, columnCount } = this.spectrometer;
-    if (!this.sensing || rowCount < MIN_SEGMENTS) return "no-samples";
-    if (this.repeated) return "frozen";
-    for (let row = 0; row < rowCount; row++) {
-      if (rows[row * columnCount + COLUMN.total]! === 0) return "frozen";
-    }
-    return this.spectrometer.clippedShare > CLIPPED_TOO_MUCH_TO_SENSE ? "overload" : undefined;
+    const { spectrometer } = this;
+    if (!this.sensing || spectrometer.rowCount < MIN_SEGMENTS) return "no-samples";
+    if (this.repeated || holdsSilence(spectrometer, 0, spectrometer.rowCount)) return "frozen";
+    return spectrometer.clippedShare > CLIPPED_TOO_MUCH_TO_SENSE ? "overload" : undefined;
   }
 
-  private measure(): SensedWindow {
-    const { spectrometer, profile, spectrum } = this;
-    profile.measure(spectrometer.takeSpectrum(spectrum), spectrometer.rowCount);
-    const mayLearn = spectrometer.clippedShare <= CLIPPED_TOO_MUCH_TO_LEARN;
-    const background = profile.background() ?? { level: Infinity, relativeVariance: 0 };
-    const measured = Math.min(background.level, profile.highestNoise);
-    const margin = powerQuantile(3, background.relativeVariance);
-    const remembered = this.levels.update(this.tunedHz, measured, margin, mayLearn);
-    if (this.scratch.length <= spectrometer.rowCount)
-      this.scratch = new Float64Array(2 * spectrometer.rowCount);
-    const dc = meanDcOffset(spectrometer);
-    return { spectrometer, spectrum, profile, dc, remembered, mayLearn, scratch: this.scratch };
-  }
+  private read(window: Window, bins: ChannelBins, centreHz: number, nowMs: number): ChannelReading {
+    const { spectrometer, mayLearn } = this;
+    const floor = this.noise.of(centreHz, bins);
+    const sums = this.scratch.subarray(0, window.segmentCount + 1);
+    const binCount = channelPowers(spectrometer, window, bins, window.dc, floor.level, sums.subarray(1));
+    for (let segment = 1; segment < sums.length; segment++) sums[segment]! += sums[segment - 1]!;
 
-  private read(window: SensedWindow, bins: ChannelBins, centreHz: number, nowMs: number): ChannelReading {
-    const verdict = this.judgeOf(centreHz).judge(window, bins);
-    let reason: ReadingReason = verdict.reason;
-    if (reason !== "free") this.detectedAtMs.set(centreHz, nowMs);
-    else if (nowMs - (this.detectedAtMs.get(centreHz) ?? -Infinity) < this.options.holdOffMs)
-      reason = "hold-off";
-    const inChannelDb = (perBin: number): number => toDb((perBin * widthOf(bins)) / this.spectrometer.size);
-    return {
-      busy: reason !== "free",
-      reason,
-      energyDb: inChannelDb(verdict.power),
-      thresholdDb: inChannelDb(verdict.threshold),
-      floorDb: inChannelDb(verdict.floor),
-    };
-  }
+    const power = sums.at(-1)! / window.segmentCount;
+    const variance = 1 / independentSamples(binCount, window.segmentCount);
+    const threshold = floor.threshold(variance);
+    const loud = !(power <= threshold);
+    if (!this.pulseTests.has(floor)) this.pulseTests.set(floor, new PulseTest(this.pulseRate));
+    const pulsed = this.pulseTests.get(floor)!.examine(sums, binCount, mayLearn && !loud);
+    floor.observe(power, variance, mayLearn && !pulsed);
 
-  private judgeOf(centreHz: number): ChannelJudge {
-    const judges = this.judgesByTuning.get(this.tunedHz) ?? new Map<number, ChannelJudge>();
-    const judge = judges.get(centreHz) ?? new ChannelJudge(this.options.falseAlarmRate);
-    this.judgesByTuning.set(this.tunedHz, judges.set(centreHz, judge));
-    return judge;
+    if (loud || pulsed) this.detectedAtMs.set(centreHz, nowMs);
+    const isHeldOff = nowMs - (this.detectedAtMs.get(centreHz) ?? -Infinity) < this.options.holdOffMs;
+    const reason = loud ? "energy" : pulsed ? "pulses" : isHeldOff ? "hold-off" : "free";
+    const inChannelDb = (perBin: number): number =>
+      toDb((perBin * (bins.end - bins.first)) / spectrometer.size);
+    const [energyDb, thresholdDb, floorDb] = [
+      inChannelDb(power),
+      inChannelDb(threshold),
+      inChannelDb(floor.level),
+    ];
+    return { busy: reason !== "free", reason, energyDb, thresholdDb, floorDb };
   }
 }
 

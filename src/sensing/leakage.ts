@@ -1,10 +1,12 @@
 import { type ChannelBins, widthOf } from "./channel-bins.js";
-import type { DroppedEdges } from "./channel-power.js";
-import type { BinRange } from "./spectrometer.js";
+import type { BinRange, MeanSpectrum } from "./spectrometer.js";
 import { powerQuantile } from "./statistics.js";
 
 /** What the spectrum's own blur carries into a channel from a strong signal next to it. */
-export interface Leakage extends DroppedEdges {
+export interface Leakage {
+  /** Whether each edge of the channel is left out of its power. */
+  readonly low: boolean;
+  readonly high: boolean;
   /** Power in the dropped edges that blur does not explain, per bin of the channel. */
   readonly unexplained: number;
 }
@@ -21,10 +23,9 @@ const NEIGHBOUR_OVER_EDGE = 3;
 const BLUR_MARGIN = 2;
 
 export function findLeakage(
-  spectrum: Float64Array,
+  { spectrum, segmentCount }: MeanSpectrum,
   bins: ChannelBins,
   floor: number,
-  segmentCount: number,
 ): Leakage {
   // The multiple of the floor that noise all but never reaches in one bin.
   const binMargin = powerQuantile(4.5, 1 / segmentCount);

@@ -1,16 +1,9 @@
 import { independentSamples } from "./spectrometer.js";
-import { deviationsFor, powerQuantile } from "./statistics.js";
+import { LARGEST_WOBBLE, powerQuantile, stretchDeviations, thresholdRatio } from "./statistics.js";
 import { Unsteadiness } from "./unsteadiness.js";
 
 /** In segments: 0.5, 2 and 8 ms on a 250 kHz channel. */
 export const PULSE_LENGTHS = [3, 12, 48];
-/** However unsteady the floor, a rise to this multiple of it is a signal. */
-export const LARGEST_WOBBLE = 1.5;
-
-/** How many separate tries the overlapping stretches of a length are worth, at the thresholds in use. */
-export function separateTries(segmentCount: number, length: number): number {
-  return (1.5 * segmentCount) / Math.sqrt(length);
-}
 
 /**
  * Finds a stretch of a window that is louder than the whole: sparse pulses, or a transmission that has
@@ -31,12 +24,10 @@ export class PulseTest {
       const { peak, squaredDip } = scan(sums, length);
       const whiteVariance =
         1 / independentSamples(binCount, length) - 1 / independentSamples(binCount, segmentCount);
-      const tries = separateTries(segmentCount, length);
-      const deviations = deviationsFor(this.falseAlarmRate / lengths.length / tries);
-      const highestThreshold = Math.max(LARGEST_WOBBLE, powerQuantile(deviations, whiteVariance));
-      const threshold = powerQuantile(deviations, whiteVariance + this.unsteadiness[scale]!.extraVariance);
-      if (peak > Math.min(threshold, highestThreshold)) found = true;
-      if (peak > highestThreshold) learnable = false;
+      const deviations = stretchDeviations(this.falseAlarmRate / lengths.length, segmentCount, length);
+      const { extraVariance } = this.unsteadiness[scale]!;
+      if (peak > thresholdRatio(deviations, whiteVariance, extraVariance)) found = true;
+      if (peak > Math.max(LARGEST_WOBBLE, powerQuantile(deviations, whiteVariance))) learnable = false;
       return { squaredDip, whiteVariance };
     });
     if (learnable) {

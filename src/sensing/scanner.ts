@@ -1,12 +1,15 @@
+import type { Samples } from "../runtime/samples.js";
 import { markBusy, type MarkingRule } from "./busy-marks.js";
 import { type CaptureShape, type ChannelBins, widthOf } from "./channel-bins.js";
 import { type BusyInterval, type ChannelOccupancy, ChannelTrack } from "./channel-track.js";
-import { levelOut } from "./common-rise.js";
+import type { ChannelFloor } from "./channel-floor.js";
+import { channelPowers, dcOffset } from "./channel-power.js";
+import { commonRise, levelOut } from "./common-rise.js";
 import { checkFalseAlarmRate, MIN_SEGMENTS } from "./detector.js";
-import { FloorMemory } from "./floor-memory.js";
-import { NoiseProfile } from "./noise-profile.js";
+import { NoiseFloor } from "./noise-floor.js";
+import { findQuietLevel, type QuietLevel } from "./quiet-level.js";
 import { ScanBatch } from "./scan-batch.js";
-import { findFloor } from "./scan-floor.js";
+import { independentSamples } from "./spectrometer.js";
 import { fromDb, meanOf } from "./statistics.js";
 
 export interface ScannerOptions extends CaptureShape {
@@ -29,24 +32,20 @@ export interface RunStart {
 }
 
 const FALSE_ALARM_WINDOW_S = 0.05;
-
-interface WatchedChannel {
-  readonly bins: ChannelBins;
-  readonly track: ChannelTrack;
-  readonly memory: FloorMemory;
-}
+/** Stands for the floor of a recording without noise. */
+const SILENCE = 1e-20;
 
 /**
- * Finds when channels were busy. It measures as the EnergyDetector does and holds the floor to the same
- * bounds, but need not answer at once: it looks ahead for the floor, and resolves time to one segment.
+ * Finds when channels were busy. It measures as the EnergyDetector does and has the same floor, but need
+ * not answer at once: it shows the floor only the quietest moments ahead, and resolves time to one segment.
  */
 export class Scanner {
   private readonly batch: ScanBatch;
-  private readonly profile: NoiseProfile;
+  private readonly noise: NoiseFloor;
   private readonly rule: MarkingRule;
   private readonly tracks = new Map<number, ChannelTrack>();
-  private readonly memories = new Map<string, FloorMemory>();
-  private watched: WatchedChannel[] = [];
+  private watched: { readonly bins: ChannelBins; readonly track: ChannelTrack }[] = [];
+  private tunedHz = 0;
   private rowsDone = 0;
   private finished: BusyInterval[] = [];
   private powers = new Float64Array(0);
@@ -57,7 +56,7 @@ export class Scanner {
     checkFalseAlarmRate(options.falseAlarmRate);
     this.batch = new ScanBatch(options, options.lookAheadS);
     const { size, hop } = this.batch.spectrometer;
-    this.profile = new NoiseProfile(size, options);
+    this.noise = new NoiseFloor(size, options, { falseAlarmRate: options.falseAlarmRate, looksAhead: true });
     this.rule = {
       falseAlarmRate: options.falseAlarmRate,
       windowSegments: (FALSE_ALARM_WINDOW_S * options.sampleRateHz) / hop,
@@ -69,21 +68,17 @@ export class Scanner {
   begin(run: RunStart): void {
     this.endRun();
     this.rowsDone = 0;
+    this.tunedHz = run.tunedHz;
     const channels = this.batch.restart(run.channelCentresHz.map((centreHz) => centreHz - run.tunedHz));
     this.watched = channels.flatMap((bins, index) =>
-      bins === undefined ? [] : [this.watch(run.tunedHz, run.channelCentresHz[index]!, bins)],
+      bins === undefined ? [] : [{ bins, track: this.trackOf(run.channelCentresHz[index]!) }],
     );
     const { size, hop } = this.batch.spectrometer;
-    const { timeS, firstSample } = run;
-    const segments = {
-      sampleRateHz: this.options.sampleRateHz,
-      segmentSamples: hop,
-      leadSamples: (size - hop) / 2,
-    };
-    for (const { track } of this.watched) track.begin({ timeS, firstSample, ...segments });
+    const segments = { segmentSamples: hop, leadSamples: (size - hop) / 2 };
+    for (const { track } of this.watched) track.begin({ ...run, ...this.options, ...segments });
   }
 
-  push(samples: Int8Array | Float32Array): void {
+  push(samples: Samples): void {
     for (let rest = samples; rest.length > 0 && this.watched.length > 0;) {
       rest = this.batch.take(rest);
       if (this.batch.isFull) this.judgeBatch();
@@ -122,54 +117,62 @@ export class Scanner {
     this.batch.spectrometer.close();
   }
 
-  private watch(tunedHz: number, centreHz: number, bins: ChannelBins): WatchedChannel {
+  private trackOf(centreHz: number): ChannelTrack {
     const { channelWidthHz, mergeGapMs } = this.options;
+    const onInterval = (interval: BusyInterval): void => void this.finished.push(interval);
     const track =
-      this.tracks.get(centreHz) ??
-      new ChannelTrack(centreHz, channelWidthHz, mergeGapMs / 1e3, (interval) =>
-        this.finished.push(interval),
-      );
+      this.tracks.get(centreHz) ?? new ChannelTrack(centreHz, channelWidthHz, mergeGapMs / 1e3, onInterval);
     this.tracks.set(centreHz, track);
-    const key = `${tunedHz} ${centreHz}`;
-    const memory = this.memories.get(key) ?? new FloorMemory();
-    this.memories.set(key, memory);
-    return { bins, track, memory };
+    return track;
   }
 
   private judgeBatch(): void {
-    const { batch, profile } = this;
-    const { rowCount, size } = batch.spectrometer;
+    const { batch } = this;
+    const { spectrometer, slices } = batch;
+    const { rowCount, size } = spectrometer;
     if (this.watched.length === 0 || rowCount < (this.rowsDone === 0 ? MIN_SEGMENTS : 1)) return;
     batch.endSlice();
     const quiet = batch.quietSpectrum();
-    profile.measure(quiet.spectrum, quiet.segmentCount);
-    const background = profile.background()?.level ?? 0;
-    const rises = batch.risesOver(quiet);
-    const dc = batch.dcOffset();
-    const { powers, sums, marks } = this.scratch(rowCount);
+    this.noise.measure(this.tunedHz, quiet, meanOf(quiet.spectrum) > 0);
+    const rises = slices.map((slice) => commonRise(slice, quiet));
+    const dc = dcOffset(spectrometer);
+    if (this.powers.length < rowCount) {
+      this.powers = new Float64Array(rowCount);
+      this.sums = new Float64Array(rowCount + 1);
+      this.marks = new Uint8Array(rowCount);
+    }
+    const [powers, marks] = [this.powers.subarray(0, rowCount), this.marks.subarray(0, rowCount)];
 
-    for (const { bins, track, memory } of this.watched) {
-      const evidence = { ceiling: profile.ceiling(bins), likelyNoise: profile.likelyNoise(bins), background };
-      const binCount = batch.readChannel(bins, dc, evidence.likelyNoise, powers);
-      const floor = memory.settle(findFloor(powers, binCount), evidence);
-      levelOut(powers, rises, meanOf(quiet.spectrum, bins.first, bins.end) / floor.level);
-      markBusy(powers, binCount, floor, this.rule, marks, sums);
+    for (const { bins, track } of this.watched) {
+      const known = this.noise.of(track.frequencyHz, bins);
+      const binCount = Math.min(
+        ...slices.map((slice) => channelPowers(spectrometer, slice, bins, dc, known.level, powers)),
+      );
+      const variance = 1 / independentSamples(binCount, quiet.segmentCount);
+      const floor = settle(findQuietLevel(powers, binCount), variance, known, track.extraVariance);
+      levelOut(powers, slices, rises, meanOf(quiet.spectrum, bins.first, bins.end) / floor.level);
+      markBusy(powers, binCount, floor, this.rule, marks, this.sums);
       track.add(powers, marks, floor, widthOf(bins) / size);
     }
     this.rowsDone += rowCount;
     batch.clear();
   }
+}
 
-  private scratch(length: number): { powers: Float64Array; sums: Float64Array; marks: Uint8Array } {
-    if (this.powers.length < length) {
-      this.powers = new Float64Array(length);
-      this.sums = new Float64Array(length + 1);
-      this.marks = new Uint8Array(length);
-    }
-    return {
-      powers: this.powers.subarray(0, length),
-      sums: this.sums,
-      marks: this.marks.subarray(0, length),
-    };
-  }
+/** The quietest moments of a batch are its floor, unless they hold a signal that never paused. */
+function settle(
+  found: QuietLevel | undefined,
+  variance: number,
+  known: ChannelFloor,
+  extraVariance: number,
+): QuietLevel {
+  const expected = { level: Math.max(SILENCE, known.level), extraVariance };
+  if (found === undefined) return expected;
+  const isFloor = found.level <= known.threshold(variance);
+  known.observe(found.level, variance, true);
+  if (!isFloor) return expected;
+  return {
+    ...found,
+    extraVariance: Math.max(found.extraVariance, (found.extraVariance + extraVariance) / 2),
+  };
 }

@@ -1,34 +1,40 @@
 import { SassError } from "../runtime/errors.js";
 import { nativeBinding } from "../runtime/native.js";
+import { sampleFormatOf, type Samples } from "../runtime/samples.js";
 
 type Handle = object;
-type Push<Samples> = (meter: Handle, iq: Samples, count: number, rows: Float32Array) => number;
+type Call<Arguments extends unknown[], Result = number> = (...values: Arguments) => Result;
 
 const native = nativeBinding("sensing", (library) => ({
-  create: library.func("void *spectrometer_create(int, int)") as (size: number, hop: number) => Handle | null,
-  destroy: library.func("void spectrometer_destroy(void *)") as (meter: Handle) => void,
-  restart: library.func("int spectrometer_restart(void *, const int32_t *, int)") as (
-    meter: Handle,
-    ranges: Int32Array,
-    count: number,
-  ) => number,
-  pushInt8: library.func(
-    "int spectrometer_push_int8(void *, const int8_t *, int, float *)",
-  ) as Push<Int8Array>,
-  pushFloat: library.func(
-    "int spectrometer_push_float(void *, const float *, int, float *)",
-  ) as Push<Float32Array>,
-  takeSpectrum: library.func("int spectrometer_take_spectrum(void *, double *)") as (
-    meter: Handle,
-    spectrum: Float64Array,
-  ) => number,
-  clippedShare: library.func("double spectrometer_clipped_share(void *)") as (meter: Handle) => number,
+  create: library.func("void *spectrometer_create(int, int)") as Call<[number, number], Handle | null>,
+  destroy: library.func("void spectrometer_destroy(void *)") as Call<[Handle], void>,
+  restart: library.func("int spectrometer_restart(void *, const int32_t *, int)") as Call<
+    [Handle, Int32Array, number]
+  >,
+  push: library.func("int spectrometer_push(void *, const void *, int, int, float *)") as Call<
+    [Handle, Samples, number, number, Float32Array]
+  >,
+  takeSpectrum: library.func("int spectrometer_take_spectrum(void *, double *)") as Call<
+    [Handle, Float64Array]
+  >,
+  clippedShare: library.func("double spectrometer_clipped_share(void *)") as Call<[Handle]>,
 }));
 
 /** Bins `first` up to but not including `end`, numbered from the lowest frequency. */
 export interface BinRange {
   readonly first: number;
   readonly end: number;
+}
+
+/** The mean power of each bin over some segments. */
+export interface MeanSpectrum {
+  readonly spectrum: Float64Array;
+  readonly segmentCount: number;
+}
+
+/** Consecutive rows of a spectrometer, and their mean spectrum. */
+export interface Slice extends MeanSpectrum {
+  readonly firstRow: number;
 }
 
 /** The columns of a row, as in spectrometer.h. */
@@ -69,7 +75,7 @@ export class Spectrometer {
     this.rowCount = 0;
   }
 
-  push(samples: Int8Array | Float32Array): void {
+  push(samples: Samples): void {
     const count = samples.length >> 1;
     if (count === 0) return;
     const used = this.rowCount * this.columnCount;
@@ -79,11 +85,13 @@ export class Spectrometer {
       grown.set(this.rows.subarray(0, used));
       this.rows = grown;
     }
-    const newRows = this.rows.subarray(used);
-    this.rowCount +=
-      samples instanceof Int8Array
-        ? native().pushInt8(this.open(), samples, count, newRows)
-        : native().pushFloat(this.open(), samples, count, newRows);
+    this.rowCount += native().push(
+      this.open(),
+      samples,
+      sampleFormatOf(samples),
+      count,
+      this.rows.subarray(used),
+    );
   }
 
   /** The mean power of each bin since the last call. */
@@ -92,7 +100,7 @@ export class Spectrometer {
     return spectrum;
   }
 
-  /** The share of 8-bit values since the restart that were at full scale. */
+  /** The share of whole-number values since the restart that were at full scale. */
   get clippedShare(): number {
     return native().clippedShare(this.open());
   }

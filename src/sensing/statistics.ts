@@ -1,3 +1,6 @@
+/** However unsteady a station's floor, a rise to this multiple of it is a signal. */
+export const LARGEST_WOBBLE = 1.5;
+
 export function toDb(powerRatio: number): number {
   // Finite even for silence, since JSON has no infinity.
   return 10 * Math.log10(Math.max(powerRatio, 1e-30));
@@ -21,6 +24,25 @@ export function deviationsFor(chance: number): number {
  */
 export function powerQuantile(deviations: number, relativeVariance: number): number {
   return Math.max(0.1, 1 - relativeVariance / 9 + (deviations * Math.sqrt(relativeVariance)) / 3) ** 3;
+}
+
+/**
+ * The multiple of its mean above which power is a signal. An unsteady floor (`extraVariance`) raises it
+ * over that for white noise, but not past `largestWobble`.
+ */
+export function thresholdRatio(
+  deviations: number,
+  whiteVariance: number,
+  extraVariance: number,
+  largestWobble = LARGEST_WOBBLE,
+): number {
+  const highest = Math.max(largestWobble, powerQuantile(deviations, whiteVariance));
+  return Math.min(highest, powerQuantile(deviations, whiteVariance + extraVariance));
+}
+
+/** The deviations at which any of the overlapping stretches of a length passes with this chance. */
+export function stretchDeviations(chance: number, segmentCount: number, length: number): number {
+  return deviationsFor(chance / Math.max(1, (1.5 * segmentCount) / Math.sqrt(length)));
 }
 
 /** The value that a share of the sorted values lie below. */

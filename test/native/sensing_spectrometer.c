@@ -28,7 +28,7 @@ static void check_tone(int size, int block) {
   for (int done = 0; done < SAMPLE_COUNT; done += block) {
     int count = SAMPLE_COUNT - done < block ? SAMPLE_COUNT - done : block;
     float *rows = malloc((size_t)(count / hop + 1) * COLUMNS * sizeof *rows);
-    int new_count = spectrometer_push_int8(meter, samples + 2 * done, count, rows);
+    int new_count = spectrometer_push(meter, samples + 2 * done, 0, count, rows);
     for (const float *row = rows; row < rows + new_count * COLUMNS; row += COLUMNS) {
       assert(fabsf(row[COLUMN_MEAN_I] - 0.125f) < 1e-3f);
       assert(row[FIXED_COLUMNS] / (float)size < 1e-4f);

@@ -1,8 +1,8 @@
 import { independentSamples } from "./spectrometer.js";
 import { meanOf, powerQuantile, quantile } from "./statistics.js";
 
-/** A channel's floor, and the relative variance that it has beyond that of white noise. */
-export interface ScanFloor {
+/** A channel's power in its quietest moments, and the relative variance that it has beyond that of white noise. */
+export interface QuietLevel {
   readonly level: number;
   readonly extraVariance: number;
 }
@@ -25,10 +25,10 @@ const QUIET_DEVIATIONS = 3;
 const MEDIAN_SQUARE = 0.455;
 
 /**
- * Finds the floor among a stretch of powers, most of which may be signal. Undefined for silence.
+ * Finds the quiet level among a stretch of powers, most of which may be signal. Undefined for silence.
  * A train of weak pulses looks like an unsteady floor; it is one only if it is unsteady between them too.
  */
-export function findFloor(powers: Float64Array, binCount: number): ScanFloor | undefined {
+export function findQuietLevel(powers: Float64Array, binCount: number): QuietLevel | undefined {
   const cellVariance = 1 / independentSamples(binCount, CELL_SEGMENTS);
   const pulseVariance = 1 / independentSamples(binCount, PULSE_SEGMENTS);
   const smooth = cellsWithout(powers, powerQuantile(PULSE_DEVIATIONS, pulseVariance + cellVariance));
@@ -38,7 +38,7 @@ export function findFloor(powers: Float64Array, binCount: number): ScanFloor | u
 }
 
 /** From the lowest short stretches, if they spread no more than white noise does. */
-function floorBetweenPulses(powers: Float64Array, whiteVariance: number): ScanFloor | undefined {
+function floorBetweenPulses(powers: Float64Array, whiteVariance: number): QuietLevel | undefined {
   const length = Math.min(MOST_CELLS, Math.floor(powers.length / PULSE_SEGMENTS));
   const stride = Math.floor(powers.length / length);
   const levels = new Float64Array(length)
@@ -52,7 +52,7 @@ function floorBetweenPulses(powers: Float64Array, whiteVariance: number): ScanFl
 }
 
 /** Starts from the lowest cells, and takes in higher ones for as long as they fit the spread of those below. */
-function floorOf({ cells, pairs }: Cells, whiteVariance: number): ScanFloor | undefined {
+function floorOf({ cells, pairs }: Cells, whiteVariance: number): QuietLevel | undefined {
   if (cells.length === 0) return undefined;
   const sorted = cells.sort();
   const lowest = quantile(sorted, LEAST_QUIET_SHARE);
