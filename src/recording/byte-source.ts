@@ -2,7 +2,7 @@ import { close, fstat, open, read } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { messageOf, type SassError } from "../runtime/errors.js";
-import { badRecording } from "./layout.js";
+import { badRecording } from "./messages.js";
 
 const readBytes = promisify(read);
 const STANDARD_INPUT = 0;

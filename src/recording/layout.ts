@@ -1,5 +1,3 @@
-import { SassError } from "../runtime/errors.js";
-import { printable } from "../runtime/printable.js";
 import type { ByteSource } from "./byte-source.js";
 import type { Recording } from "./recording.js";
 import type { SampleFormat } from "./sample-format.js";
@@ -31,13 +29,4 @@ export interface Layout extends Description {
   readonly endByte: number;
   readonly captures?: readonly Capture[];
   readonly metadata?: Recording["metadata"];
-}
-
-/** A sentence about a file, safe for a terminal. */
-export function about(path: string, text: string): string {
-  return printable(`${path === "-" ? "Standard input" : path}: ${text}`);
-}
-
-export function badRecording(path: string, text: string): SassError {
-  return new SassError("usage", about(path, text));
 }

@@ -1,5 +1,6 @@
 import type { ByteSource } from "./byte-source.js";
-import { about, type Layout } from "./layout.js";
+import type { Layout } from "./layout.js";
+import { about } from "./messages.js";
 import type { RecordingBlock } from "./recording.js";
 import type { SampleFormat } from "./sample-format.js";
 

@@ -31,7 +31,7 @@ export interface SigmfGlobal {
   readonly extraGlobal?: Readonly<Record<string, unknown>>;
 }
 
-type Fields = Record<string, unknown>;
+export type Fields = Record<string, unknown>;
 
 /** Both files of a pair, from the path of either or from their common stem. */
 export function sigmfPaths(path: string): { metaPath: string; dataPath: string } {
@@ -51,6 +51,31 @@ export function sigmfMetadata(
     captures: contents.captures.toSorted(byStartSample).map(captureFields),
     annotations: contents.annotations.toSorted(byStartSample).map(annotationFields),
   };
+}
+
+/** The text of a .sigmf-meta file, in pieces, so that long lists neither fill memory nor hold up the event loop. */
+export function* metadataText(
+  head: Fields,
+  captures: Iterable<Fields>,
+  annotations: Iterable<Fields>,
+): Generator<string> {
+  let text = JSON.stringify({ ...head, captures: undefined, annotations: undefined }, undefined, 2).slice(
+    0,
+    -2,
+  );
+  for (const [name, entries] of Object.entries({ captures, annotations })) {
+    text += `,\n  "${name}": [`;
+    let separator = "";
+    for (const entry of entries) {
+      text += `${separator}\n    ${JSON.stringify(entry)}`;
+      separator = ",";
+      if (text.length < 2 ** 16) continue;
+      yield text;
+      text = "";
+    }
+    text += "\n  ]";
+  }
+  yield `${text}\n}\n`;
 }
 
 export function byStartSample(first: { startSample: number }, second: { startSample: number }): number {

@@ -1,7 +1,7 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { messageOf, SassError } from "../runtime/errors.js";
-import { about } from "./layout.js";
+import { about } from "./messages.js";
 import { MetadataFile } from "./metadata-file.js";
 import { type SigmfAnnotation, type SigmfCapture, type SigmfGlobal, sigmfPaths } from "./sigmf-metadata.js";
 import { WriteQueue } from "./write-queue.js";

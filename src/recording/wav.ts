@@ -1,5 +1,6 @@
 import type { ByteSource } from "./byte-source.js";
-import { about, badRecording, type Description, type Layout } from "./layout.js";
+import type { Description, Layout } from "./layout.js";
+import { about, badRecording } from "./messages.js";
 import { PCM_24, type SampleFormat, sampleFormat } from "./sample-format.js";
 
 const RIFF_HEADER_BYTES = 12;

@@ -2,13 +2,18 @@ import { statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import type { Recording } from "../../recording/open-recording.js";
 import { sampleFormat } from "../../recording/sample-format.js";
-import { annotationFields, captureFields, globalFields, sigmfPaths } from "../../recording/sigmf-metadata.js";
+import {
+  annotationFields,
+  captureFields,
+  type Fields,
+  globalFields,
+  metadataText,
+  sigmfPaths,
+} from "../../recording/sigmf-metadata.js";
 import type { BusyInterval } from "../../sensing/channel-track.js";
 import { refuse } from "../../options/mistakes.js";
 import type { CaptureBlock, Report, Warn } from "./capture.js";
-import type { OutputFile } from "./output-file.js";
-
-type Fields = Record<string, unknown>;
+import type { OutputFile } from "../../io/output-file.js";
 
 /** They are held in memory, to be sorted. */
 const MOST_ANNOTATIONS = 1_000_000;
@@ -51,33 +56,15 @@ export class Annotations implements Report {
     }
   }
 
-  finish(): void {
+  async finish(): Promise<void> {
     if (this.leftOutCount > 0) {
       this.warn(
         `The last ${this.leftOutCount} intervals have no annotation. Raise --merge-gap or --min-snr.`,
       );
     }
-    this.file.write(this.text());
-  }
-
-  private *text(): Generator<string> {
     const captures = this.captures();
-    const head = {
-      ...this.recording.metadata,
-      global: this.global(captures),
-      captures,
-      annotations: undefined,
-    };
-    let text = `${JSON.stringify(head, undefined, 2).slice(0, -2)},\n  "annotations": [`;
-    let separator = "";
-    for (const annotation of this.annotations()) {
-      text += `${separator}\n    ${JSON.stringify(annotation)}`;
-      separator = ",";
-      if (text.length < 2 ** 16) continue;
-      yield text;
-      text = "";
-    }
-    yield `${text}\n  ]\n}\n`;
+    const head = { ...this.recording.metadata, global: this.global(captures) };
+    await this.file.write(metadataText(head, captures, this.annotations()));
   }
 
   private global(captures: readonly Fields[]): Fields {

@@ -1,4 +1,5 @@
 import type { Recording } from "../../recording/open-recording.js";
+import type { Samples } from "../../runtime/samples.js";
 import { formatHz } from "../../runtime/units.js";
 import { type CaptureShape, narrowestChannelHz } from "../../sensing/channel-bins.js";
 import type { BusyInterval, ChannelOccupancy } from "../../sensing/channel-track.js";
@@ -6,7 +7,7 @@ import { refuse } from "../../options/mistakes.js";
 
 export interface CaptureBlock {
   /** Interleaved I, Q. The memory is reused for the next block. */
-  readonly samples: Int8Array | Float32Array;
+  readonly samples: Samples;
   readonly tunedHz: number;
   readonly timeS: number;
   readonly firstSample: number;
@@ -36,7 +37,7 @@ export interface Capture {
 export interface Report {
   addSamples?(block: CaptureBlock): void;
   addIntervals?(intervals: readonly BusyInterval[]): void;
-  finish(occupancy: readonly ChannelOccupancy[]): void;
+  finish(occupancy: readonly ChannelOccupancy[]): void | Promise<void>;
 }
 
 export type Warn = (message: string) => void;

@@ -1,7 +1,6 @@
-import { Command, Option } from "commander";
-import type { Flags } from "../../options/flags.js";
-import { type OptionSpec, OPTIONS } from "../../daemon/options.js";
-import { RADIO_FLAGS, SENSE_OPTION_GROUPS } from "./options.js";
+import { Command } from "commander";
+import { addFlags, type Flags } from "../../options/flags.js";
+import { SENSE_OPTION_GROUPS } from "./options.js";
 
 const EXAMPLES = `
 Nothing is ever transmitted.
@@ -18,15 +17,7 @@ export function senseCommand(): Command {
   const command = new Command("sense")
     .description("find when channels are busy, in a recording or on a live radio")
     .argument("[FILE]", "a recording, or - for standard input");
-  const radioOptions = Object.fromEntries(RADIO_FLAGS.map((name) => [name, OPTIONS[name]]));
-  for (const [title, options] of Object.entries({ ...SENSE_OPTION_GROUPS, Radio: radioOptions })) {
-    for (const [name, spec] of Object.entries<OptionSpec>(options)) {
-      const note = spec.value && spec.default ? ` (default: ${spec.default})` : "";
-      const option = new Option(`--${name} ${spec.value ?? ""}`.trim(), spec.help + note);
-      if (spec.repeatable) option.argParser((text, earlier: string[] = []) => [...earlier, text]);
-      command.addOption(option.helpGroup(`${title}:`));
-    }
-  }
+  addFlags(command, SENSE_OPTION_GROUPS);
   return command.addHelpText("after", EXAMPLES).action(async (path: string | undefined, flags: Flags) => {
     const { runSense } = await import("./sense.js");
     await runSense(path, flags);

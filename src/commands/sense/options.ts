@@ -1,26 +1,10 @@
-import { OPTIONS, type OptionSpec } from "../../daemon/options.js";
-import {
-  parseDurationMs,
-  parseFrequencyHz,
-  parseSampleRateHz,
-  parseWidthHz,
-} from "../../options/quantities.js";
+import { parseFrequencyHz, parseSampleRateHz, parseWidthHz } from "../../options/quantities.js";
 import { quoted, refuse } from "../../options/mistakes.js";
-import {
-  between,
-  numberIn,
-  readPath,
-  readProbability,
-  type Reader,
-  readSwitch,
-} from "../../options/values.js";
-
-type Group = Readonly<Record<string, OptionSpec>>;
+import { between, numberIn, readPath, readProbability, type Reader } from "../../options/values.js";
+import { RADIO_SETTINGS } from "../../radios/choice.js";
+import { duration, type SettingGroup, toggle } from "../../options/setting.js";
 
 const asText = (text: string): string => text;
-const toggle = (help: string) => ({ help, default: "false", read: readSwitch }) as const;
-const duration = (help: string, lowest: string, highest: string) =>
-  ({ value: "<TIME>", help, read: between(parseDurationMs, lowest, highest) }) as const;
 
 /** The ending keeps a slip such as `--waterfall capture.cu8` from costing a recording. */
 function pathEndingIn(ending: string): Reader<string> {
@@ -48,7 +32,7 @@ const INPUT = {
     help: "width of the channels in a list of centres (default: 250k)",
     read: parseWidthHz,
   },
-} as const satisfies Group;
+} as const satisfies SettingGroup;
 
 const OUTPUT = {
   json: toggle("print a JSON line for each busy interval"),
@@ -65,7 +49,7 @@ const OUTPUT = {
     help: "write metadata for the recording, with the busy intervals as annotations",
     read: pathEndingIn(".sigmf-meta"),
   },
-} as const satisfies Group;
+} as const satisfies SettingGroup;
 
 const DETECTION = {
   "false-alarm-rate": {
@@ -81,29 +65,30 @@ const DETECTION = {
     read: numberIn({ lowest: -30, highest: 100, unit: "dB" }),
   },
   "merge-gap": { ...duration("signals no further apart are one interval", "0ms", "1h"), default: "10ms" },
-} as const satisfies Group;
+} as const satisfies SettingGroup;
+
+/** These mean what they do for `sassd rx`. `--rate` stands for the sample rate, and nothing is sent. */
+const RADIO = Object.fromEntries(
+  Object.entries(RADIO_SETTINGS).filter(([name]) => !/^(radio|sample-rate|tx-.*)$/.test(name)),
+) as Omit<typeof RADIO_SETTINGS, "radio" | "sample-rate" | `tx-${string}`>;
 
 const SURVEY = {
-  radio: { value: OPTIONS.radio.value, help: OPTIONS.radio.help, read: OPTIONS.radio.read },
+  radio: { ...RADIO_SETTINGS.radio, default: undefined },
   duration: { ...duration("how long to listen; Ctrl-C ends it sooner", "100ms", "365d"), default: "10s" },
   dwell: {
     ...duration("time at each tuning, where the channels need several", "20ms", "1h"),
     default: "250ms",
   },
-  air: OPTIONS.air,
-  "primary-user": OPTIONS["primary-user"],
-} as const satisfies Group;
+} as const satisfies SettingGroup;
 
 export const SENSE_OPTION_GROUPS = {
   Input: INPUT,
   Output: OUTPUT,
   Detection: DETECTION,
   "Survey with a live radio": SURVEY,
+  Radio: RADIO,
 };
 
-export const SENSE_OPTIONS = { ...INPUT, ...OUTPUT, ...DETECTION, ...SURVEY };
+export const SENSE_OPTIONS = { ...INPUT, ...OUTPUT, ...DETECTION, ...SURVEY, ...RADIO };
 
-/** These mean what they do for `sassd rx`. */
-export const RADIO_FLAGS = ["ppm", "gain", "lna-gain", "vga-gain", "rx-amp", "bias-tee"] as const;
-
-export const SURVEY_FLAGS: readonly string[] = [...Object.keys(SURVEY), ...RADIO_FLAGS];
+export const SURVEY_FLAGS = Object.keys({ ...SURVEY, ...RADIO });

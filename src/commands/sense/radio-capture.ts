@@ -1,20 +1,15 @@
-import {
-  DEFAULT_SAMPLE_RATE_HZ,
-  type DeviceModel,
-  radioProfile,
-  SAMPLE_RATES_HZ,
-} from "../../radios/profile.js";
+import { type Flags, givenFlag } from "../../options/flags.js";
+import { refuse } from "../../options/mistakes.js";
+import type { Channels } from "../../options/quantities.js";
+import { PLAN_SETTINGS } from "../../protocol/settings.js";
+import * as radios from "../../radios/choice.js";
+import { isWithin } from "../../radios/profile.js";
 import type { Radio } from "../../radios/radio.js";
-import type { RadioAddress } from "../../radios/settings.js";
 import { type Clock, systemClock } from "../../runtime/clock.js";
 import { SassError } from "../../runtime/errors.js";
 import { spectrumSize } from "../../sensing/channel-bins.js";
-import type { Flags } from "../../options/flags.js";
-import { refuse } from "../../options/mistakes.js";
-import { loadSettings } from "../../daemon/settings.js";
-import { createRadio, sharedAir } from "../../radios/create-radio.js";
-import { addPrimaryUsers } from "../../radios/mock/primary-users.js";
 import { type Capture, type CaptureBlock, checkChannelWidth, type Warn } from "./capture.js";
+import { SURVEY_FLAGS } from "./options.js";
 import type { SenseRequest } from "./request.js";
 import { checkSweep, planSweep } from "./sweep-plan.js";
 
@@ -31,28 +26,16 @@ interface Sweep {
 
 /** Opens the radio that the flags name, to listen only. */
 export async function openRadioCapture(request: SenseRequest, flags: Flags, warn: Warn): Promise<Capture> {
-  const { radio: name, ppm, gain, lnaGain, vgaGain, rxAmp, biasTee } = flags;
-  const settings = loadSettings("rx", { radio: name, ppm, gain, lnaGain, vgaGain, rxAmp, biasTee });
-  settings.warnings.forEach(warn);
-  const { address } = settings;
-  const model = modelOf(address, request);
-  const sampleRateHz = request.rate ?? DEFAULT_SAMPLE_RATE_HZ[model];
-  if (!takesRate(model, sampleRateHz)) {
-    const ranges = SAMPLE_RATES_HZ[model].map((range) => range.join(" to ")).join(" or ");
-    refuse(`--rate: This radio cannot take ${sampleRateHz} samples a second. Use ${ranges}.`);
-  }
-  const profile = radioProfile(address.kind, model, sampleRateHz);
-  const { usableBandwidthHz } = profile;
-  const channels =
-    request.frequency === undefined
-      ? (request.channels ?? settings.plan)
-      : { centresHz: [request.frequency], widthHz: usableBandwidthHz };
+  const { radio, channels } = await chooseRadio(request, warn);
+  const givenFlags = SURVEY_FLAGS.filter((name) => givenFlag(flags, name));
+  radios.idleRadioFlags(request.radio!, givenFlags).forEach(warn);
+  const { profile } = radio;
+  const { sampleRateHz, usableBandwidthHz } = profile;
   const shape = { sampleRateHz, usableBandwidthHz, channelWidthHz: channels.widthHz };
   checkChannelWidth(shape);
   const channelsByTuning = planSweep(channels, profile);
   const tuningsHz = [...channelsByTuning.keys()];
   checkSweep(tuningsHz, profile);
-  checkMockFlags(address, request, channels.centresHz.length);
 
   const leastMs = ((LEAST_SPECTRA * spectrumSize(shape)) / sampleRateHz) * 1e3;
   const dwellMs = Math.max(leastMs, tuningsHz.length > 1 ? request.dwell : request.duration);
@@ -63,14 +46,10 @@ export async function openRadioCapture(request: SenseRequest, flags: Flags, warn
     );
   }
 
-  const air = address.kind === "mock" ? sharedAir(request.air) : undefined;
-  const radio = createRadio(address, { ...settings.radio, sampleRateHz }, { model, air, onWarning: warn });
-  const close = (): Promise<void> => radio.close().finally(() => air?.close());
   try {
-    if (air) await addPrimaryUsers(air, { ...settings.plan, ...channels }, request["primary-user"], warn);
     await radio.open();
   } catch (error) {
-    if (!(error instanceof SassError && error.kind === "hung")) await close();
+    if (!(error instanceof SassError && error.kind === "hung")) await radio.close();
     throw error;
   }
   return {
@@ -81,34 +60,30 @@ export async function openRadioCapture(request: SenseRequest, flags: Flags, warn
     startTime: new Date(),
     expectedS: undefined,
     blocks: (stop) => sweepBlocks(radio, { tuningsHz, dwellMs, durationMs: request.duration }, stop, warn),
-    close,
+    close: () => radio.close(),
   };
 }
 
-function takesRate(model: DeviceModel, sampleRateHz: number): boolean {
-  return SAMPLE_RATES_HZ[model].some(
-    ([lowest, highest]) => sampleRateHz >= lowest && sampleRateHz <= highest,
-  );
-}
-
-/** The mock plays an RTL-SDR wherever one would serve. */
-function modelOf({ kind }: RadioAddress, { rate, frequency, channels }: SenseRequest): DeviceModel {
-  if (kind !== "mock") return kind === "hackrf" ? "hackrf" : "rtlsdr";
-  const sampleRateHz = rate ?? DEFAULT_SAMPLE_RATE_HZ.rtlsdr;
-  const [lowestHz, highestHz] = radioProfile(kind, "rtlsdr", sampleRateHz).frequencyRangeHz;
-  const centresHz = channels?.centresHz ?? (frequency === undefined ? [] : [frequency]);
-  const isInRange = centresHz.every((centreHz) => centreHz >= lowestHz && centreHz <= highestHz);
-  return isInRange && takesRate("rtlsdr", sampleRateHz) ? "rtlsdr" : "hackrf";
-}
-
-function checkMockFlags({ kind }: RadioAddress, request: SenseRequest, channelCount: number): void {
-  if (kind !== "mock" && (request.air !== undefined || request["primary-user"].length > 0)) {
-    refuse("--air and --primary-user belong to the mock air. Remove them, or use --radio mock.");
+/** With `--frequency`, the radio's whole passband is the one channel. */
+async function chooseRadio(
+  request: SenseRequest,
+  onWarning: Warn,
+): Promise<{ radio: Radio; channels: Channels }> {
+  const { radio: address, rate, frequency } = request;
+  const options = { ...radios.radioOptionsOf(request), sampleRateHz: rate, onWarning };
+  const plan = request.channels ?? PLAN_SETTINGS.channels.read(PLAN_SETTINGS.channels.default);
+  const centresHz = frequency === undefined ? plan.centresHz : [frequency];
+  const asked = radios.requestOf(address!, options, { role: "rx", channels: { centresHz, widthHz: 0 } });
+  const plugin = radios.pluginOf(address!);
+  const { sampleRateHz, sampleRatesHz, usableBandwidthHz } =
+    (await plugin.askProfile?.(asked)) ?? plugin.profile(asked);
+  if (sampleRatesHz && !isWithin(sampleRateHz, sampleRatesHz)) {
+    const ranges = sampleRatesHz.map((range) => range.join(" to ")).join(" or ");
+    refuse(`--rate: This radio cannot take ${sampleRateHz} samples a second. Use ${ranges}.`);
   }
-  for (const { channel } of request["primary-user"]) {
-    if (channel === "all" || channel < channelCount) continue;
-    refuse(`--primary-user: There is no channel ${channel}. They are numbered 0 to ${channelCount - 1}.`);
-  }
+  const channels = { centresHz, widthHz: frequency === undefined ? plan.widthHz : usableBandwidthHz };
+  for (const [name, mistake] of radios.radioConflicts(request, channels)) refuse(`--${name}: ${mistake}`);
+  return { radio: await radios.findRadio(address!, options, { role: "rx", channels }), channels };
 }
 
 /** Visits each tuning in turn, in whole sweeps, so that every channel is watched for as long. */

@@ -1,45 +1,23 @@
-import { Option } from "commander";
-import { SassError } from "../../runtime/errors.js";
-import { formatHz } from "../../runtime/units.js";
-import type { Flags } from "../../options/flags.js";
+import { type Flags, givenFlag, readSettings } from "../../options/flags.js";
 import { refuse } from "../../options/mistakes.js";
-import type { OptionSpec } from "../../daemon/options.js";
 import { type Channels, parseChannels } from "../../options/quantities.js";
+import type { ValuesOf } from "../../options/setting.js";
+import { formatHz } from "../../runtime/units.js";
 import { SENSE_OPTIONS, SURVEY_FLAGS } from "./options.js";
 
-type ValueOf<Spec extends OptionSpec> = Spec extends { repeatable: true }
-  ? ReturnType<Spec["read"]>[]
-  : ReturnType<Spec["read"]> | (Spec extends { default: string } ? never : undefined);
-
-type Values = { readonly [Name in keyof typeof SENSE_OPTIONS]: ValueOf<(typeof SENSE_OPTIONS)[Name]> };
+type Values = ValuesOf<typeof SENSE_OPTIONS>;
 
 /** The flags of `sassd sense`, read and checked against each other. */
 export type SenseRequest = Omit<Values, "channels"> & { readonly channels: Channels | undefined };
 
 export function readRequest(path: string | undefined, flags: Flags): SenseRequest {
-  const textOf = (name: string): unknown => flags[new Option(`--${name}`).attributeName()];
-  const entries = Object.entries<OptionSpec>(SENSE_OPTIONS).map(([name, spec]) => {
-    const read = (text: string | boolean): unknown => asFlag(name, () => spec.read(String(text), "."));
-    if (spec.repeatable) return [name, ((textOf(name) ?? []) as string[]).map(read)];
-    const text = (textOf(name) as string | boolean | undefined) ?? spec.default;
-    return [name, text === undefined ? undefined : read(text)];
-  });
-  const values = Object.fromEntries(entries) as Values;
-  checkCombination(path, (name) => textOf(name) !== undefined);
-  return { ...values, channels: asFlag("channels", () => channelsOf(values)) };
+  const values = readSettings(flags, SENSE_OPTIONS);
+  checkCombination(path, (name) => givenFlag(flags, name) !== undefined);
+  const read = (text: string): Channels => channelsOf(text, values["channel-width"]);
+  return { ...values, ...readSettings(flags, { channels: { help: "", read } }) };
 }
 
-function asFlag<Value>(name: string, read: () => Value): Value {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof SassError) refuse(`--${name}: ${error.message}`);
-    throw error;
-  }
-}
-
-function channelsOf({ channels, "channel-width": givenWidthHz }: Values): Channels | undefined {
-  if (channels === undefined) return undefined;
+function channelsOf(channels: string, givenWidthHz: number | undefined): Channels {
   const { centresHz, widthHz } = parseChannels(channels, givenWidthHz);
   if (givenWidthHz !== undefined && givenWidthHz !== widthHz) {
     refuse(`They name their own width, ${formatHz(widthHz)}. Leave out --channel-width.`);

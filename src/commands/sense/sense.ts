@@ -6,18 +6,15 @@ import { Scanner } from "../../sensing/scanner.js";
 import type { Flags } from "../../options/flags.js";
 import { createLog } from "../../monitor/log.js";
 import type { Capture, Report, Warn } from "./capture.js";
-import { OutputFile } from "./output-file.js";
-import { Printer } from "../../io/printer.js";
+import { OutputFile } from "../../io/output-file.js";
+import { LineWriter } from "../../io/line-writer.js";
 import { readRequest, type SenseRequest } from "./request.js";
 import { jsonReport, tableReport } from "./text-reports.js";
 
 const LOOK_AHEAD_S = { live: 1, recorded: 5 };
 const LOG_PATIENCE_MS = 1000;
 
-interface OutputFiles {
-  readonly waterfall: OutputFile | undefined;
-  readonly sigmf: OutputFile | undefined;
-}
+type OutputFiles = Record<"waterfall" | "sigmf", OutputFile | undefined>;
 
 /** `sassd sense`: scans a recording, or surveys with a radio, and reports as the flags ask. */
 export async function runSense(path: string | undefined, flags: Flags): Promise<void> {
@@ -57,25 +54,23 @@ async function senseAndClose(
   stop: AbortSignal,
   warn: Warn,
 ): Promise<void> {
-  const printer = new Printer(process.stdout);
+  const printer = new LineWriter();
   const hasFiles = files.waterfall !== undefined || files.sigmf !== undefined;
-  let hung = false;
   try {
     const reports = await reportsFor(capture, request, files, printer, warn);
     await scan(capture, request, reports, printer, hasFiles ? stop : AbortSignal.any([stop, printer.closed]));
   } catch (error) {
-    hung = error instanceof SassError && error.kind === "hung";
+    if (!(error instanceof SassError && error.kind === "hung")) await capture.close();
     throw error;
-  } finally {
-    if (!hung) await capture.close();
   }
+  await capture.close();
 }
 
 async function reportsFor(
   capture: Capture,
   request: SenseRequest,
   { waterfall, sigmf }: OutputFiles,
-  { print }: Printer,
+  { print }: LineWriter,
   warn: Warn,
 ): Promise<Report[]> {
   const reports = [
@@ -93,7 +88,7 @@ async function scan(
   capture: Capture,
   request: SenseRequest,
   reports: readonly Report[],
-  printer: Printer,
+  printer: LineWriter,
   stop: AbortSignal,
 ): Promise<void> {
   const scanner = new Scanner({
@@ -122,7 +117,7 @@ async function scan(
     passOnIntervals();
     scanner.close();
     try {
-      if (scanner.occupancy.length > 0) for (const report of reports) report.finish(scanner.occupancy);
+      if (scanner.occupancy.length > 0) for (const report of reports) await report.finish(scanner.occupancy);
     } finally {
       await printer.flush();
     }

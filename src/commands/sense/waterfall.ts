@@ -1,6 +1,6 @@
 import type { BusyInterval } from "../../sensing/channel-track.js";
 import type { Capture, CaptureBlock, Report } from "./capture.js";
-import type { OutputFile } from "./output-file.js";
+import type { OutputFile } from "../../io/output-file.js";
 import { type SpectrumSlice, SpectrumTap } from "./spectrum-tap.js";
 import { BUSY, drawWaterfall } from "./waterfall-picture.js";
 
@@ -56,14 +56,15 @@ export class Waterfall implements Report {
     }
   }
 
-  finish(): void {
+  async finish(): Promise<void> {
     this.tap.close();
     const rowCount = this.rowAt(this.endS) + 1;
     const powers = this.energies
       .subarray(0, rowCount * COLUMNS)
       .map((energy, at) => energy / this.observedS[at]!);
     const extent = { lowHz: this.lowHz, highHz: this.highHz, durationS: rowCount * this.rowS };
-    this.file.write([drawWaterfall({ powers, busy: this.busy, columnCount: COLUMNS, rowCount, ...extent })]);
+    const grid = { powers, busy: this.busy, columnCount: COLUMNS, rowCount, ...extent };
+    await this.file.write([drawWaterfall(grid)]);
   }
 
   private get columnHz(): number {

@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished } from "vitest";
-import { MockAir } from "../../../src/air/air.js";
-import { radioProfile } from "../../../src/radios/profile.js";
+import { MockAir } from "../../../src/radios/mock/mock-air.js";
+import { radioProfile } from "../../../src/radios/models.js";
 import { DEFAULT_RADIO_SETTINGS } from "../../../src/radios/settings.js";
 import { VirtualClock } from "../../../src/runtime/virtual-clock.js";
 import { parseChannels } from "../../../src/options/quantities.js";
