@@ -1,39 +1,37 @@
 // Peak memory of decode and sense on 40 MB and on 4 GB, and decode's speed.
 // Usage: npx tsx bench/recordings.ts [LARGE_MEGABYTES]
-import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from "node:fs";
+import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { modulate } from "../src/waveforms/gmsk/modulator.js";
 import { sampleBytes } from "../src/recording/sample-bytes.js";
-import { lineBursts } from "../src/commands/encode/line-bursts.js";
 import { noiseSource } from "./support/sensing-scene.js";
 import { runSassd, type Usage } from "./support/sensing-usage.js";
 
+const folder = mkdtempSync(join(tmpdir(), "sassd-bench-"));
 const PIECE_SAMPLES = 500_000;
 const BYTES_A_SAMPLE = { cf32: 8, cu8: 2 };
 const SIZES_MB = [40, Number(process.argv[2] ?? 4000)];
 
-/** Noise, with one new message in each piece. */
+/** Noise, with a burst in each piece. */
 async function* pieces(
   count: number,
   sampleRateHz: number,
   format: "cf32" | "cu8",
 ): AsyncGenerator<Uint8Array> {
-  const noise = noiseSource(1)(new Float32Array(2 * PIECE_SAMPLES), 1e-3);
-  const lines = Array.from({ length: count }, (_, number) => Buffer.from(`message ${number}`));
-  for await (const bytes of lineBursts(lines, { networkId: 1 })) {
-    const burst = modulate(bytes, { sampleRateHz, offsetHz: 20e3 });
-    const samples = noise.slice();
-    burst.forEach((value, at) => (samples[PIECE_SAMPLES + at]! += 0.2 * value));
-    yield sampleBytes(samples, format);
-  }
+  const path = join(folder, "burst.cf32");
+  await runSassd(["encode", "--rate", `${sampleRateHz}`, "--output", path], [Buffer.from("message\n")]);
+  const burst = new Float32Array(Uint8Array.from(readFileSync(path)).buffer);
+  const samples = noiseSource(1)(new Float32Array(2 * PIECE_SAMPLES), 1e-3);
+  burst.forEach((value, at) => (samples[at]! += 0.2 * value));
+  const piece = sampleBytes(samples, format);
+  for (let done = 0; done < count; done++) yield piece;
 }
 
 async function measureMemory(): Promise<void> {
   const stream = "- --format cf32 --rate 2.4M --frequency 915M".split(" ");
   const rows: Record<string, object> = {};
   for (const [command, ...flags] of [
-    ["decode", "--channels", "915M"],
+    ["decode", "--channels", "915M", "--repeats"],
     ["sense", "--json"],
   ] as const) {
     const results = [];
@@ -57,7 +55,7 @@ async function measureMemory(): Promise<void> {
 }
 
 /** The difference between a long and a short file leaves the start of the process out. */
-async function measureSpeed(folder: string): Promise<void> {
+async function measureSpeed(): Promise<void> {
   const rows: Record<string, object> = {};
   for (const sampleRateHz of [250e3, 2.4e6, 10e6]) {
     const paths = [2, 42].map((count) => join(folder, `${count}_915M_${sampleRateHz}sps.cu8`));
@@ -80,10 +78,9 @@ async function measureSpeed(folder: string): Promise<void> {
   console.table(rows);
 }
 
-const folder = mkdtempSync(join(tmpdir(), "sassd-bench-"));
 try {
   await measureMemory();
-  await measureSpeed(folder);
+  await measureSpeed();
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }
