@@ -1,5 +1,5 @@
 import { createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
-import { closeSync, fsyncSync, mkdirSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, mkdirSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { messageOf, SassError } from "../runtime/errors.js";
 
@@ -14,13 +14,8 @@ const WRONG_HALF: Readonly<Record<KeyHalf, string>> = {
     "holds a private key. Keep that on the base station; receivers need the public key (the .pub file).",
 };
 
-export function readPrivateKey(path: string): KeyObject {
-  return readKey(path, "private");
-}
-
-export function readPublicKey(path: string): KeyObject {
-  return readKey(path, "public");
-}
+export const readPrivateKey = (path: string): KeyObject => readKey(path, "private");
+export const readPublicKey = (path: string): KeyObject => readKey(path, "public");
 
 /** Writes `<name>.key`, which only its owner can read, and `<name>.pub`: both or neither. */
 export function writeKeyPair(name: string): { privatePath: string; publicPath: string } {
@@ -36,30 +31,27 @@ export function writeKeyPair(name: string): { privatePath: string; publicPath: s
     privateKeyEncoding: { type: "pkcs8", format: "pem" },
     publicKeyEncoding: { type: "spki", format: "pem" },
   });
-  const files = [
-    { path: publicPath, text: publicKey, mode: 0o644 },
-    { path: privatePath, text: privateKey, mode: 0o600 },
-  ];
-  const created: string[] = [];
-  for (const { path, text, mode } of files) {
-    let descriptor: number | undefined;
-    try {
-      mkdirSync(dirname(path), { recursive: true });
-      descriptor = openSync(path, "wx", mode);
-      created.push(path);
-      writeFileSync(descriptor, text);
-      fsyncSync(descriptor);
-    } catch (error) {
-      for (const own of created) rmSync(own, { force: true });
-      const { code, syscall } = error as NodeJS.ErrnoException;
-      const exists = code === "EEXIST" && syscall === "open";
-      const cause = exists ? "it exists, and keys are never overwritten" : messageOf(error);
-      throw new SassError("usage", `Cannot write ${path}: ${cause}. Choose another name or folder.`);
-    } finally {
-      if (descriptor !== undefined) closeSync(descriptor);
-    }
+  createKeyFile(publicPath, publicKey, 0o644);
+  try {
+    createKeyFile(privatePath, privateKey, 0o600);
+  } catch (error) {
+    rmSync(publicPath);
+    throw error;
   }
   return { privatePath, publicPath };
+}
+
+function createKeyFile(path: string, text: string, mode: number): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text, { flag: "wx", mode, flush: true });
+  } catch (error) {
+    const { code, syscall = "" } = error as NodeJS.ErrnoException;
+    if (["write", "fsync"].includes(syscall)) rmSync(path, { force: true });
+    const exists = code === "EEXIST" && syscall === "open";
+    const cause = exists ? "it exists, and keys are never overwritten" : messageOf(error);
+    throw new SassError("usage", `Cannot write ${path}: ${cause}. Choose another name or folder.`);
+  }
 }
 
 function readKey(path: string, half: KeyHalf): KeyObject {

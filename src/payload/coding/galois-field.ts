@@ -14,13 +14,8 @@ powers.forEach((left, leftLog) => {
   powers.forEach((right, rightLog) => (PRODUCTS[left * 256 + right] = powers[(leftLog + rightLog) % 255]!));
 });
 
-export function inverse(value: number): number {
-  return INVERSES[value]!;
-}
-
-export function multiply(left: number, right: number): number {
-  return PRODUCTS[left * 256 + right]!;
-}
+export const inverse = (value: number): number => INVERSES[value]!;
+export const multiply = (left: number, right: number): number => PRODUCTS[left * 256 + right]!;
 
 /** target + factor * source, the shorter padded with zeros. Changes `target` in place if it is long enough. */
 export function addScaled(target: Uint8Array, source: Uint8Array, factor: number): Uint8Array {

@@ -1,4 +1,5 @@
 import { joinBytes } from "../bytes.js";
+import { setRecent } from "../recent.js";
 import {
   type AnnouncementPart,
   type FileDescription,
@@ -37,9 +38,8 @@ export class EarlyBursts {
     this.announcements.delete(fileId);
     if (parts.size === partCount) return fileIdOf(packed) === fileId ? unpackDescription(packed) : undefined;
 
-    if (packed.length < MAX_DESCRIPTION_BYTES) this.announcements.set(fileId, parts);
-    const [oldestId] = this.announcements.keys();
-    if (this.announcements.size > MAX_CAROUSEL_FILES) this.announcements.delete(oldestId!);
+    if (packed.length < MAX_DESCRIPTION_BYTES)
+      setRecent(this.announcements, fileId, parts, MAX_CAROUSEL_FILES);
     return undefined;
   }
 }

@@ -2,6 +2,7 @@ import { mkdirSync } from "node:fs";
 import { messageOf } from "../../runtime/errors.js";
 import type { PayloadListener } from "../events.js";
 import { PAYLOAD_TYPE } from "../payload-type.js";
+import { setRecent } from "../recent.js";
 import { DiskBudget } from "./disk-budget.js";
 import { EarlyBursts } from "./early-bursts.js";
 import {
@@ -155,9 +156,6 @@ export class FileCollector {
   }
 
   private remember(fileId: number, outcome: "done" | "failed"): void {
-    this.outcomes.delete(fileId);
-    this.outcomes.set(fileId, outcome);
-    const [oldestId] = this.outcomes.keys();
-    if (this.outcomes.size > REMEMBERED_FILES) this.outcomes.delete(oldestId!);
+    setRecent(this.outcomes, fileId, outcome, REMEMBERED_FILES);
   }
 }

@@ -1,3 +1,4 @@
+import { joinBytes } from "../bytes.js";
 import { type Piece, unpackBundle } from "./bundle.js";
 import { MAX_MESSAGE_BYTES, type Message } from "./message.js";
 
@@ -10,7 +11,7 @@ export interface MessageSink {
 export class MessageAssembler {
   /** The message awaited; unknown until the first bundle for a receiver that joined late. */
   private nextNumber: number | undefined;
-  private buffer = new Uint8Array(0);
+  private parts: Uint8Array[] = [];
   private filledBytes = 0;
 
   constructor(
@@ -40,22 +41,13 @@ export class MessageAssembler {
       this.skipTo(piece.number + 1);
       return;
     }
-    this.store(piece, endOffset);
+    if (endOffset > this.filledBytes)
+      this.parts.push(new Uint8Array(piece.bytes.subarray(this.filledBytes - piece.offset)));
+    this.filledBytes = Math.max(this.filledBytes, endOffset);
     if (!piece.endsMessage) return;
-    const bytes = this.buffer.length === endOffset ? this.buffer : this.buffer.slice(0, endOffset);
+    const bytes = joinBytes(this.parts);
     this.await(piece.number + 1);
     this.sink.onMessage({ kind: piece.kind, bytes });
-  }
-
-  private store(piece: Piece, endOffset: number): void {
-    if (endOffset > this.buffer.length) {
-      const doubledBytes = Math.min(2 * this.buffer.length, MAX_MESSAGE_BYTES[piece.kind]);
-      const grown = new Uint8Array(Math.max(endOffset, doubledBytes));
-      grown.set(this.buffer);
-      this.buffer = grown;
-    }
-    this.buffer.set(piece.bytes, piece.offset);
-    this.filledBytes = Math.max(this.filledBytes, endOffset);
   }
 
   private skipTo(number: number): void {
@@ -67,7 +59,7 @@ export class MessageAssembler {
 
   private await(number: number): void {
     this.nextNumber = number;
-    this.buffer = new Uint8Array(0);
+    this.parts = [];
     this.filledBytes = 0;
   }
 }

@@ -1,5 +1,6 @@
 import type { Clock } from "../../runtime/clock.js";
 import type { ReceivedPayload } from "../payload-type.js";
+import { setRecent } from "../recent.js";
 import type { MessageSink } from "./message-assembler.js";
 import { RunReceiver } from "./run-receiver.js";
 
@@ -21,7 +22,9 @@ export class MessageReceiver {
   accept(burst: ReceivedPayload): void {
     const run = this.runs.get(burst.runId) ?? this.beginRun(burst);
     if (!run.accept(burst, this.clock.nowMs())) return;
-    this.makeCurrent(burst.runId, run);
+    if (run !== this.current) this.current?.release();
+    this.current = run;
+    setRecent(this.runs, burst.runId, run, REMEMBERED_RUNS);
     this.scheduleRelease();
   }
 
@@ -33,16 +36,6 @@ export class MessageReceiver {
   private beginRun(first: ReceivedPayload): RunReceiver {
     this.current?.end();
     return new RunReceiver(this.sink, this.current !== undefined || first.burstCount === 0);
-  }
-
-  private makeCurrent(runId: number, run: RunReceiver): void {
-    if (run === this.current) return;
-    this.current?.release();
-    this.current = run;
-    this.runs.delete(runId);
-    this.runs.set(runId, run);
-    const [oldestId] = this.runs.keys();
-    if (this.runs.size > REMEMBERED_RUNS) this.runs.delete(oldestId!);
   }
 
   private scheduleRelease(): void {
