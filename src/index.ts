@@ -7,11 +7,13 @@ export type { SlotEvent, StationEvent } from "./station/events.js";
 export type { TransmitLimits } from "./station/base/limits.js";
 export type { Message } from "./payload/messages/message.js";
 
-export { bandPlan, radio, type RadioOptions } from "./daemon/by-name.js";
+export { bandPlan, radio } from "./daemon/by-name.js";
 export type { BandPlan } from "./protocol/band-plan.js";
-export type { Radio } from "./radios/radio.js";
-export { MockAir } from "./air/air.js";
-export type { Clock } from "./runtime/clock.js";
+export type { RadioOptions } from "./radios/choice.js";
+export type { RadioProfile } from "./radios/profile.js";
+export type { Radio, SampleBlock, Transmission, TransmitResult } from "./radios/radio.js";
+export { MockAir } from "./radios/mock/mock-air.js";
+export { type Clock, systemClock } from "./runtime/clock.js";
 export { VirtualClock } from "./runtime/virtual-clock.js";
 
 export { hopSequence } from "./protocol/sequence.js";

@@ -1,17 +1,20 @@
+import type { IoContext } from "../io/plug-in.js";
+import { createLog, type Log, logStationEvent } from "../monitor/log.js";
+import { logOptions } from "../monitor/settings.js";
+import { StationStatus } from "../monitor/station-status.js";
+import { findRadio } from "../radios/choice.js";
+import type { Radio } from "../radios/radio.js";
 import { EXIT_STATUS, messageOf, SassError } from "../runtime/errors.js";
 import { hardExit } from "../runtime/hard-exit.js";
 import { buildNative } from "../runtime/native-build.js";
 import type { StationEvent } from "../station/events.js";
 import { assertFeasible, type Role } from "../station/feasibility.js";
 import type { StationOptions } from "../station/station.js";
-import type { Settings } from "./settings.js";
-import { createRadio, sharedAir } from "../radios/create-radio.js";
-import { deploymentOf } from "./deployment.js";
-import { createLog, type Log, logStationEvent } from "../monitor/log.js";
-import { StationStatus } from "../monitor/station-status.js";
-import { SystemdNotifier } from "./systemd.js";
-import { addPrimaryUsers } from "../radios/mock/primary-users.js";
+import { WAVEFORMS } from "../waveforms/registry.js";
+import { deploymentOf, radioNeeds } from "./deployment.js";
 import { raisePriority } from "./priority.js";
+import { commonOptions, type Settings } from "./settings.js";
+import { SystemdNotifier } from "./systemd.js";
 
 /** A signal must end the process within a second, even if a library is slow to close. */
 const STOP_PATIENCE_MS = 600;
@@ -19,22 +22,18 @@ const LOG_PATIENCE_MS = 150;
 const BUG_EXIT_STATUS = 70;
 
 /** The process around a station: its log, status, page, service manager, and the way out. */
-export class Daemon {
+export class Daemon implements IoContext {
   readonly log: Log;
   readonly status: StationStatus;
-  private readonly deployment: ReturnType<typeof deploymentOf>;
   private readonly notifier = new SystemdNotifier();
   private exiting = false;
 
-  /** Refuses a plan that cannot work, before anything is opened. */
   constructor(
-    role: Role,
+    private readonly role: Role,
     private readonly settings: Settings,
-    droppedMessages: () => number = () => 0,
+    droppedMessages: () => number,
   ) {
-    this.deployment = deploymentOf(role, settings);
-    assertFeasible(this.deployment);
-    this.log = createLog(settings.log);
+    this.log = createLog(logOptions(settings.values));
     this.status = new StationStatus({
       name: role,
       role,
@@ -45,9 +44,14 @@ export class Daemon {
   }
 
   readonly warn = (message: string): void => this.handle({ event: "warning", message });
+  readonly info: IoContext["info"] = (fields, sentence) => this.log.info(fields, sentence);
 
-  /** Runs the station's job and then ends the process. */
+  /** Runs the station's job and then ends the process. A plan that cannot work is refused before the log begins. */
   async run(stop: AbortSignal, job: (options: StationOptions) => Promise<void>): Promise<void> {
+    const { role, settings } = this;
+    const options = { ...settings.radio, onWarning: this.warn };
+    const radio = await findRadio(settings.address, options, radioNeeds(role, settings));
+    assertFeasible(deploymentOf(role, settings, radio.profile));
     // The drivers turn the transmitter off as the process exits.
     process.on("uncaughtException", (error) => void this.exit(error));
     const onStop = (): void => {
@@ -56,17 +60,17 @@ export class Daemon {
     };
     stop.addEventListener("abort", onStop);
     try {
-      await job(await this.setUp());
+      await job(await this.setUp(radio));
       await this.exit();
     } catch (error) {
       await this.exit(error);
     }
   }
 
-  private async setUp(): Promise<StationOptions> {
-    const { address, plan, tuning, networkId, falseAlarmRate, holdOffMs, record, http, mock } = this.settings;
-    const { role, model, profile } = this.deployment;
-    const { sampleRateHz } = profile;
+  private async setUp(radio: Radio): Promise<StationOptions> {
+    const { role, settings } = this;
+    const { address, plan, tuning, networkId, values } = settings;
+    const { sampleRateHz } = radio.profile;
     const channelCount = plan.centresHz.length;
     this.log.info(
       {
@@ -81,34 +85,19 @@ export class Daemon {
       },
       `${role === "bs" ? "Base station" : "Receiver"} on ${address.kind}: ${channelCount} channels, slots of ${plan.slotMs} ms.`,
     );
-    this.settings.warnings.forEach(this.warn);
+    settings.warnings.forEach(this.warn);
     // On first use the C is compiled, which must not happen in a slot.
-    for (const library of [
-      "waveforms/gmsk",
-      "sensing",
-      address.kind === "mock" ? "air" : "radios",
-    ] as const) {
+    for (const library of ["sensing", ...WAVEFORMS.flatMap((each) => each.nativeLibrary ?? [])]) {
       buildNative(library);
     }
     raisePriority();
 
-    if (http !== undefined) {
+    if (values.http !== undefined) {
       const { startStatusServer } = await import("../monitor/server.js");
-      const { url } = await startStatusServer(http, [this.status]);
+      const { url } = await startStatusServer(values.http, [this.status]);
       this.log.info({ event: "http", url }, `The live page is at ${url}`);
     }
-    const air = address.kind === "mock" ? sharedAir(mock.airPath) : undefined;
-    if (air !== undefined) {
-      process.on("exit", () => air.close());
-      await addPrimaryUsers(air, plan, mock.primaryUsers, this.warn);
-    }
-    const radio = createRadio(
-      address,
-      { ...this.settings.radio, sampleRateHz },
-      { model, air, onWarning: this.warn },
-    );
-    const onEvent = (event: StationEvent): void => this.handle(event);
-    return { radio, plan, tuning, networkId, falseAlarmRate, holdOffMs, record, onEvent };
+    return { ...commonOptions(values), radio, onEvent: (event) => this.handle(event) };
   }
 
   private handle(event: StationEvent): void {

@@ -1,13 +1,15 @@
 import { SassError } from "../runtime/errors.js";
 import { printable } from "../runtime/printable.js";
 import { readConfigFile } from "./config-file.js";
-import { conflictsIn, type Given, idleFlagsIn } from "./conflicts.js";
+import { conflictsIn, type Given } from "./conflicts.js";
 import type { Flags } from "../options/flags.js";
 import { readFlags } from "./flags.js";
 import { refuse } from "../options/mistakes.js";
 import { type CommandRole, type Entry, type OptionName, OPTIONS } from "./options.js";
-import type { OptionSpec, OptionValues } from "./options.js";
-import { readPlanChannels } from "../options/readers.js";
+import type { OptionValues } from "./options.js";
+import type { Setting } from "../options/setting.js";
+import { readPlanChannels } from "../protocol/settings.js";
+import { idleRadioFlags } from "../radios/choice.js";
 import { schemaOf } from "./value-schema.js";
 
 const MOST_MISTAKES_SHOWN = 50;
@@ -27,7 +29,7 @@ export function resolveOptions(
   const given = winningEntries([...file.entries, ...commandLine.entries]);
 
   const parsed: Record<string, unknown> = {};
-  for (const [name, spec] of Object.entries(OPTIONS) as [OptionName, OptionSpec][]) {
+  for (const [name, spec] of Object.entries(OPTIONS) as [OptionName, Setting][]) {
     const entry = given.get(name);
     if (entry === undefined) {
       parsed[name] = spec.repeatable
@@ -44,7 +46,8 @@ export function resolveOptions(
   const values = parsed as Partial<OptionValues>;
   mistakes.push(...applyChannelWidth(values, given), ...conflictsIn(values, given));
   if (mistakes.length > 0) refuse(report(mistakes));
-  const warnings = [...idleFlagsIn(values as OptionValues, given)];
+  // Keys get no warning, since one file may serve several radios.
+  const warnings = idleRadioFlags(values.radio!, commandLine.entries.map(({ name }) => name));
   // A failed copy leaves an empty file, and the defaults would then run the mock in place of the radio.
   if (typeof flags.config === "string" && file.entries.length === 0) {
     warnings.push(`${printable(flags.config)} has no settings for sassd ${role}.`);

@@ -1,6 +1,7 @@
 import { z } from "zod";
+import type { Setting } from "../options/setting.js";
 import { SassError } from "../runtime/errors.js";
-import { type OptionName, OPTIONS, type OptionSpec } from "./options.js";
+import { type OptionName, OPTIONS } from "./options.js";
 
 const MOST_REPEATS = 1024;
 
@@ -17,7 +18,7 @@ const channelList = z.preprocess((value) => (Array.isArray(value) ? value.join("
 
 /** Checks what was given for an option, and turns it into its typed value. */
 export function schemaOf(name: OptionName, folder: string): z.ZodType {
-  const spec: OptionSpec = OPTIONS[name];
+  const spec: Setting = OPTIONS[name];
   const needsValue = spec.value?.startsWith("<") ?? false;
   const given = z.unknown().refine((value) => !needsValue || typeof value !== "boolean", {
     error: `This is not a switch. Give it a value: ${spec.value}.`,

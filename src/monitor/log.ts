@@ -2,7 +2,7 @@ import { isatty } from "node:tty";
 import { pino } from "pino";
 import { type Clock, systemClock } from "../runtime/clock.js";
 import { isJournal, withPriority } from "../io/journal.js";
-import { LineSink } from "../io/line-sink.js";
+import { LineWriter } from "../io/line-writer.js";
 import type { StationEvent } from "../station/events.js";
 import { describeEvent } from "./log-events.js";
 import { jsonLine, priorityOf, textLine } from "./log-format.js";
@@ -30,13 +30,13 @@ const CAPACITY_BYTES = 2 ** 20;
 
 /** A pino logger on standard error that never blocks, and that holds back repeated warnings. */
 export function createLog({ level, format = "auto", fd = 2, clock = systemClock }: LogOptions): Log {
-  const sink = new LineSink(fd, CAPACITY_BYTES);
+  const sink = new LineWriter(fd, CAPACITY_BYTES);
   const asText = format === "text" || (format === "auto" && isatty(fd));
   const toJournal = isJournal(fd);
   const destination = {
     write(record: string): void {
       const line = asText ? textLine(record) : jsonLine(record);
-      sink.write(Buffer.from(toJournal ? withPriority(priorityOf(record), line) : line));
+      sink.print((toJournal ? withPriority(priorityOf(record), line) : line).slice(0, -1));
     },
   };
   const logger = pino({ level }, destination);

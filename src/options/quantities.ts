@@ -2,7 +2,6 @@ import { formatHz } from "../runtime/units.js";
 import { quoted, refuse } from "./mistakes.js";
 import { type Notation, plainText, readNumber } from "./numbers.js";
 
-export { parseRadioAddress } from "./addresses.js";
 
 /** As in the rtl tools, `m` is mega in either case. */
 function withPrefixes(...names: string[]): Record<string, number> {

@@ -101,3 +101,8 @@ export function orOff<Value>(read: Reader<Value>): Reader<Value | undefined> {
   return (text, folder) =>
     ["off", "false", "no", "none"].includes(canonicalName(text)) ? undefined : read(text, folder);
 }
+
+/** For an option whose value may be left out: a bare flag arrives as `true`. */
+export function isTurnedOn(text: string): boolean {
+  return ["true", "on", "yes"].includes(canonicalName(text));
+}

@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import { Command } from "commander";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { files } from "../../src/io/files/plug-in.js";
 import { DEFAULT_FILE_LIMITS } from "../../src/payload/files/limits.js";
 import { packagePath } from "../../src/runtime/package-path.js";
 import { describeSettings } from "../../src/commands/check/describe.js";
@@ -16,7 +17,18 @@ function load(role, args) {
   addSettingOptions(new Command(role).exitOverride(), role)
     .action((flags) => void (settings = loadSettings(role, flags)))
     .parse(args, { from: "user" });
-  return settings;
+  return { ...settings, ...byOwner(settings) };
+}
+
+/** The values, under the names that their owners give them. */
+function byOwner({ values, baseStation }) {
+  const { input, file: filePaths, "erasure-coding": erasureCoding, sync, strategy: strategyPath } = values;
+  return {
+    http: values.http,
+    baseStation: { ...baseStation, input, filePaths, erasureCoding },
+    receiver: { sync, strategyPath, ...files.openOutput(values).options },
+    mock: { primaryUsers: values["primary-user"] },
+  };
 }
 
 function saved(content, folder = scratchFolder()) {
