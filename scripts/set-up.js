@@ -5,7 +5,10 @@ import { existsSync, statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 const COMPILER = ["gcc", "libc6-dev"];
-const FOR_TESTS = ["hackrf", "rtl-sdr", "rtl-433", "libusb-1.0-0-dev", "systemd", "chromium", "prometheus"];
+const FOR_TESTS = [
+  ...["hackrf", "rtl-sdr", "rtl-433", "libusb-1.0-0-dev"],
+  ...["systemd", "chromium", "prometheus"],
+];
 const CROSS_COMPILER = process.arch === "arm64" ? [] : ["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross"];
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));

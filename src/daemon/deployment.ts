@@ -6,7 +6,11 @@ import { spanOf } from "../station/tuning.js";
 import { commonOptions, type Settings } from "./settings.js";
 
 export function radioNeeds(role: Role, { plan, tuning }: Settings): RadioNeeds {
-  return { role, channels: plan, bandwidthHz: tuning === "span" ? spanOf(plan).bandwidthHz : 2 * plan.widthHz };
+  return {
+    role,
+    channels: plan,
+    bandwidthHz: tuning === "span" ? spanOf(plan).bandwidthHz : 2 * plan.widthHz,
+  };
 }
 
 /** What the settings come to for one role, on this profile or on the one that is assumed without the device. */
@@ -17,6 +21,5 @@ export function deploymentOf(
 ): Deployment {
   const { values, baseStation } = settings;
   const sending = role === "bs" ? { ...baseStation, ...sendingOptions(values) } : {};
-  const signed = role === "bs" && values["sign-key"] !== undefined;
-  return { ...commonOptions(values), ...sending, role, profile, tuning: values.tuning, signed };
+  return { ...commonOptions(values), ...sending, role, profile, tuning: values.tuning };
 }

@@ -47,7 +47,10 @@ export function resolveOptions(
   mistakes.push(...applyChannelWidth(values, given), ...conflictsIn(values, given));
   if (mistakes.length > 0) refuse(report(mistakes));
   // Keys get no warning, since one file may serve several radios.
-  const warnings = idleRadioFlags(values.radio!, commandLine.entries.map(({ name }) => name));
+  const warnings = idleRadioFlags(
+    values.radio!,
+    commandLine.entries.map(({ name }) => name),
+  );
   // A failed copy leaves an empty file, and the defaults would then run the mock in place of the radio.
   if (typeof flags.config === "string" && file.entries.length === 0) {
     warnings.push(`${printable(flags.config)} has no settings for sassd ${role}.`);

@@ -23,7 +23,13 @@ const PROCESS_SETTINGS = {
 const RADIO = { ...RADIO_SETTINGS, ...TUNING_SETTINGS };
 const BASE_STATION = { ...TRANSMIT_SETTINGS, ...INPUT_SETTINGS, ...SENDING_SETTINGS };
 const RECEIVER = { ...RECEIVER_SETTINGS, ...OUTPUT_SETTINGS, ...RECEIVING_SETTINGS };
-const OPERATION = { ...SYNC_SETTINGS, ...PROCESS_SETTINGS, ...HTTP_SETTINGS, ...LOG_SETTINGS, ...RECORD_SETTINGS };
+const OPERATION = {
+  ...SYNC_SETTINGS,
+  ...PROCESS_SETTINGS,
+  ...HTTP_SETTINGS,
+  ...LOG_SETTINGS,
+  ...RECORD_SETTINGS,
+};
 
 /** Every owner's settings, as `--help` and the reference group them. */
 export const OPTION_GROUPS: readonly { title: string; only?: "bs" | "rx"; options: SettingGroup }[] = [
@@ -36,7 +42,15 @@ export const OPTION_GROUPS: readonly { title: string; only?: "bs" | "rx"; option
   { title: "Operation", options: OPERATION },
 ];
 
-export const OPTIONS = { ...PLAN_SETTINGS, ...RADIO, ...BASE_STATION, ...LIMIT_SETTINGS, ...RECEIVER, ...SENSING_SETTINGS, ...OPERATION };
+export const OPTIONS = {
+  ...PLAN_SETTINGS,
+  ...RADIO,
+  ...BASE_STATION,
+  ...LIMIT_SETTINGS,
+  ...RECEIVER,
+  ...SENSING_SETTINGS,
+  ...OPERATION,
+};
 
 export type OptionName = keyof typeof OPTIONS;
 export type OptionValues = ValuesOf<typeof OPTIONS>;
@@ -60,4 +74,3 @@ export interface Entry {
   /** What its paths are relative to. */
   readonly folder: string;
 }
-export type { Setting as OptionSpec } from "../options/setting.js";

@@ -3,8 +3,6 @@ import { SassError } from "../runtime/errors.js";
 import { printable } from "../runtime/printable.js";
 import type { Setting, SettingGroup, ValuesOf } from "./setting.js";
 
-export { addSettingOptions } from "../daemon/flags.js";
-
 /** What commander's `opts()` gives. */
 export type Flags = Readonly<Record<string, unknown>>;
 

@@ -2,7 +2,6 @@ import { formatHz } from "../runtime/units.js";
 import { quoted, refuse } from "./mistakes.js";
 import { type Notation, plainText, readNumber } from "./numbers.js";
 
-
 /** As in the rtl tools, `m` is mega in either case. */
 function withPrefixes(...names: string[]): Record<string, number> {
   const prefixes = Object.entries({ "": 1, k: 1e3, m: 1e6, g: 1e9 });

@@ -276,7 +276,7 @@ test("check shows where a limit binds, and what is left out", () => {
   expect(report).toContain("Warning: --gain does nothing on a HackRF");
 });
 
-test.each(["reference/settings", "guide/systemd"])("the TOML in docs/%s.md is valid", (page) => {
+test.each(["guide/configuration", "guide/systemd"])("the TOML in docs/%s.md is valid", (page) => {
   const blocks = [...readFileSync(packagePath(`docs/${page}.md`), "utf8").matchAll(/^```toml\n(.*?)^```/gms)];
   expect(blocks).not.toEqual([]);
   for (const [, toml] of blocks) expect(describeSettings(load("check", saved(toml)))).toContain("are valid");
@@ -285,13 +285,14 @@ test.each(["reference/settings", "guide/systemd"])("the TOML in docs/%s.md is va
 test("the reference lists every option, in its group and with its default", () => {
   const reference = readFileSync(packagePath("docs/reference/settings.md"), "utf8");
   const documented = reference
-    .split(/^### /m)
+    .split(/^## /m)
     .slice(1)
     .map((section) => ({
       title: section.slice(0, section.indexOf("\n")),
-      rows: [...section.split(/^## /m)[0].matchAll(/^\| `([a-z-]+)` \| (?:`(.*?)`)? ?\|/gm)].map(
-        ([, name, initial]) => [name, initial],
-      ),
+      rows: [...section.matchAll(/^\| `([a-z-]+)` \| (?:`(.*?)`)? ?\|/gm)].map(([, name, initial]) => [
+        name,
+        initial,
+      ]),
     }));
   expect(documented).toEqual(
     OPTION_GROUPS.map(({ title, options }) => ({

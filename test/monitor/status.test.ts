@@ -218,20 +218,21 @@ describe("the server", () => {
 });
 
 test("the manual lists every metric and counter", () => {
-  const manual = readFileSync(packagePath("docs/guide/monitoring.md"), "utf8");
+  const manual = readFileSync(packagePath("docs/reference/status.md"), "utf8");
   expect([...manual.matchAll(/^\| `(sass_\w+)`/gm)].map(([, name]) => name)).toEqual(Object.keys(METRICS));
   for (const counter of Object.keys(station().status.summary())) expect(manual).toContain(`\`${counter}\``);
 });
 
 test("the manual lists every field of the status and every event of the log", () => {
-  const manual = readFileSync(packagePath("docs/guide/monitoring.md"), "utf8");
+  const manual = readFileSync(packagePath("docs/reference/status.md"), "utf8");
   for (const field of Object.keys(station().status.snapshot())) expect(manual).toContain(`\`${field}\``);
-  const daemonFiles = readdirSync(packagePath("src/daemon")).map((name) => `daemon/${name}`);
-  const events = ["station/events.ts", "payload/events.ts", ...daemonFiles].flatMap((path) =>
+  const sources = readdirSync(packagePath("src"), { recursive: true }).filter((path) => path.endsWith(".ts"));
+  const events = sources.flatMap((path) =>
     [...readFileSync(packagePath(`src/${path}`), "utf8").matchAll(/event: "([a-z-]+)"/g)].map(
       ([, name]) => name,
     ),
   );
-  const documented = [...manual.split("## The log")[1].matchAll(/^\| `([a-z-]+)`/gm)].map(([, name]) => name);
+  const reference = readFileSync(packagePath("docs/reference/events.md"), "utf8");
+  const documented = [...reference.matchAll(/^\| `([a-z-]+)`/gm)].map(([, name]) => name);
   expect(new Set(documented)).toEqual(new Set(events));
 });

@@ -2,10 +2,10 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { SassError } from "../../src/runtime/errors.js";
 import { parseNetworkAddress } from "../../src/options/addresses.js";
+import { parseRadioAddress } from "../../src/radios/choice.js";
 import * as quantities from "../../src/options/quantities.js";
 
-const { parseBytes, parseChannels, parseDurationMs, parseFrequencyHz, parseRadioAddress, parseSampleRateHz } =
-  quantities;
+const { parseBytes, parseChannels, parseDurationMs, parseFrequencyHz, parseSampleRateHz } = quantities;
 
 describe("every spelling gives the same value", () => {
   test.each([

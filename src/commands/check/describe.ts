@@ -1,4 +1,4 @@
-import { readPrivateKey, readPublicKey } from "../../payload/keys.js";
+import { receivingOptions } from "../../payload/settings.js";
 import { hopSequence, physicalChannel } from "../../protocol/sequence.js";
 import { keyingMs, radiates } from "../../radios/profile.js";
 import { SassError } from "../../runtime/errors.js";
@@ -20,14 +20,13 @@ const MOST_LISTED_SLOTS = 64;
 
 /** What the settings would do on each role that the radio can take. Throws if they cannot work. */
 export function describeSettings(settings: Settings): string {
-  const { baseStation, receiver } = settings;
   const deployments = [deploymentOf("bs", settings), deploymentOf("rx", settings)].filter(
     ({ role, profile }) => role === "rx" || profile.canTransmit,
   );
   const problems = new Set(deployments.flatMap(planProblems));
   if (problems.size > 0) throw new SassError("usage", [...problems].join("\n"));
-  if (baseStation.signKeyPath !== undefined) readPrivateKey(baseStation.signKeyPath);
-  if (receiver.verifyKeyPath !== undefined) readPublicKey(receiver.verifyKeyPath);
+  // This reads the receiver's keys, as the deployment did the base station's.
+  receivingOptions(settings.values);
 
   const sections = [
     describePlan(settings, deployments[0]!),

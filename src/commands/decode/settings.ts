@@ -1,4 +1,5 @@
-import { OPTIONS } from "../../daemon/options.js";
+import { files } from "../../io/files/plug-in.js";
+import { LOG_SETTINGS } from "../../monitor/settings.js";
 import { parseFrequencyHz, parseSampleRateHz } from "../../options/quantities.js";
 import { type SettingGroup, toggle } from "../../options/setting.js";
 import { RECEIVING_SETTINGS } from "../../payload/settings.js";
@@ -15,9 +16,8 @@ export const DECODE_SETTINGS = {
     default: undefined,
   },
   ...RECEIVING_SETTINGS,
-  "output-dir": OPTIONS["output-dir"],
-  "max-disk-use": OPTIONS["max-disk-use"],
+  "output-dir": files.outputSettings!["output-dir"],
+  "max-disk-use": files.outputSettings!["max-disk-use"],
   repeats: toggle("print a message each time that it is heard, not once"),
-  "log-level": OPTIONS["log-level"],
-  "log-format": OPTIONS["log-format"],
+  ...LOG_SETTINGS,
 } as const satisfies SettingGroup;

@@ -1,6 +1,6 @@
 import { SassError } from "../../runtime/errors.js";
 import { VirtualClock } from "../../runtime/virtual-clock.js";
-import { parseHttpAddress } from "../../options/readers.js";
+import { parseHttpAddress } from "../../monitor/settings.js";
 import { numberIn } from "../../options/values.js";
 import { StationStatus } from "../../monitor/station-status.js";
 import { GridView } from "./grid-view.js";

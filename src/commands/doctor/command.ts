@@ -1,5 +1,6 @@
 import { Command } from "commander";
-import { addSettingOptions, type Flags } from "../../options/flags.js";
+import { addSettingOptions } from "../../daemon/flags.js";
+import type { Flags } from "../../options/flags.js";
 
 /** The daemons' other settings are accepted, so that their files and flags can be examined as they are. */
 const SHOWN_GROUPS = /^(Plan|Radio|Limits)/;

@@ -21,7 +21,7 @@ export async function checkTransmitter(radio: Radio, settings: Settings): Promis
       if (event.event === "radio-fault") fault ??= event.message;
     },
   });
-  await station.run({ slots: settings.slots ?? DEFAULT_SLOTS });
+  await station.run({ slots: settings.values.slots ?? DEFAULT_SLOTS });
   return fault === undefined
     ? verdictOn(slots)
     : problem("The radio failed during the test of its transmitter.", fault);

@@ -1,5 +1,6 @@
 import { Command } from "commander";
-import { addSettingOptions, type Flags } from "../../options/flags.js";
+import { addSettingOptions } from "../../daemon/flags.js";
+import type { Flags } from "../../options/flags.js";
 
 export function offCommand(): Command {
   const command = new Command("off").description(

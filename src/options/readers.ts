@@ -1,1 +1,0 @@
-export { parseHttpAddress } from "../monitor/settings.js";
