@@ -3,7 +3,7 @@ import { constants } from "node:os";
 import { systemClock } from "../../runtime/clock.js";
 import { SassError } from "../../runtime/errors.js";
 import { printable } from "../../runtime/printable.js";
-import { defaultAirPath, MockAir } from "../air.js";
+import { Air, defaultAirPath } from "../air.js";
 import { UsbBus } from "./bus.js";
 import type { UsbDeviceSpec } from "./device.js";
 
@@ -20,9 +20,9 @@ const FORWARDED_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR2"] 
 export async function runWithUsbRadios(command: readonly string[], options: UsbMockOptions): Promise<number> {
   const airPath = options.airPath ?? defaultAirPath();
   const bus = new UsbBus(airPath);
-  let air: MockAir | undefined;
+  let air: Air | undefined;
   try {
-    air = new MockAir({ clock: systemClock, path: airPath });
+    air = new Air({ clock: systemClock, path: airPath });
     // Radios of the same name are one radio to the air, and another terminal may be doing the same as we are.
     options.devices.forEach((spec, index) => bus.add({ ...spec, name: `usb-${process.pid}-${index}` }));
     for (const replay of options.replays) await air.addReplay({ ...replay, loop: true });
