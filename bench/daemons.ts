@@ -2,7 +2,7 @@
 // Usage: npx tsx bench/daemons.ts [BURSTS] [RECORDING]   (the recording loops on one channel)
 import { spawn } from "node:child_process";
 import { availableParallelism } from "node:os";
-import type { Emission } from "../src/air/air.js";
+import type { Emission } from "../src/radios/mock/mock-air.js";
 import { slotLayout } from "../src/protocol/slot-layout.js";
 import {
   broadcast,

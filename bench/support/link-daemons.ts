@@ -1,6 +1,6 @@
 // A text piped from `sassd bs` to `sassd rx` through the real libraries, for tests and benchmarks.
 import { readFileSync } from "node:fs";
-import type { Emission } from "../../src/air/air.js";
+import type { Emission } from "../../src/radios/mock/mock-air.js";
 import type { PrimaryUser } from "../../src/air/primary-user.js";
 import { hopSequence } from "../../src/protocol/sequence.js";
 import { packagePath } from "../../src/runtime/package-path.js";
