@@ -1,6 +1,6 @@
 import { DriverError } from "./driver-error.js";
 import type { RadioRequest } from "./plugin.js";
-import type { RadioProfile, Range } from "./profile.js";
+import { isWithin, type RadioProfile, type Range } from "./profile.js";
 import { DEFAULT_RADIO_SETTINGS, type RadioSettings } from "./settings.js";
 
 /** The two devices that several plug-ins drive or play. */
@@ -42,7 +42,7 @@ export function sampleRateFor(model: DeviceModel, { settings, bandwidthHz = 0 }:
 
 export function radioProfile(kind: string, model: DeviceModel, sampleRateHz: number): RadioProfile {
   const durationMs = (bytes: number): number => (bytes / 2 / sampleRateHz) * 1e3;
-  const common = { kind, sampleRateHz, sampleRatesHz: SAMPLE_RATES_HZ[model], canHop: kind !== "rtl_tcp" };
+  const common = { kind, sampleRateHz, sampleRatesHz: SAMPLE_RATES_HZ[model], canHop: true };
   if (model === "hackrf") {
     return {
       ...common,
@@ -62,7 +62,7 @@ export function radioProfile(kind: string, model: DeviceModel, sampleRateHz: num
     usableBandwidthHz: 0.85 * sampleRateHz,
     // 23 control transfers of 2.3 ms, then one buffer and 5 ms to settle.
     retuneMs: 53 + durationMs(RTLSDR_TRANSFER_BYTES) + 5,
-    latencyMs: durationMs(kind === "rtl_tcp" ? 262_144 : RTLSDR_TRANSFER_BYTES),
+    latencyMs: durationMs(RTLSDR_TRANSFER_BYTES),
     turnaroundMs: Infinity,
   };
 }
@@ -80,8 +80,7 @@ export function checkedSettings({ settings }: RadioRequest, profile: RadioProfil
   const checked = { ...settings, sampleRateHz: profile.sampleRateHz };
   const allRanges = { sampleRateHz: profile.sampleRatesHz!, ...SETTING_RANGES };
   for (const name of Object.keys(allRanges) as (keyof typeof allRanges)[]) {
-    if (allRanges[name].some(([lowest, highest]) => checked[name] >= lowest && checked[name] <= highest))
-      continue;
+    if (isWithin(checked[name], allRanges[name])) continue;
     const allowed = allRanges[name].map((range) => range.join(" to ")).join(" or ");
     throw new DriverError(
       "usage",

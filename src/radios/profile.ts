@@ -37,5 +37,3 @@ export function keyingMs(profile: RadioProfile): number {
 export function isWithin(value: number, ranges: readonly Range[]): boolean {
   return ranges.some(([lowest, highest]) => value >= lowest && value <= highest);
 }
-
-export * from "./models.js";

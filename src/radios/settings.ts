@@ -2,15 +2,6 @@ import { parseSampleRateHz } from "../options/quantities.js";
 import { gain, toggle } from "../options/setting.js";
 import { numberIn } from "../options/values.js";
 
-/** Which device to open. */
-export type RadioAddress =
-  | { readonly kind: "mock" }
-  | { readonly kind: "hackrf"; readonly serial?: string }
-  | { readonly kind: "rtlsdr"; readonly indexOrSerial?: string }
-  | { readonly kind: "rtl_tcp"; readonly host: string; readonly port: number };
-
-export type RadioKind = RadioAddress["kind"];
-
 /** Each radio ignores the settings of the others. */
 export interface RadioSettings {
   readonly sampleRateHz: number;
