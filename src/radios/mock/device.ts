@@ -5,7 +5,7 @@ import { type DeviceModel, radioProfile, SAMPLE_RATES_HZ, settingsFor } from "..
 import { isWithin, type RadioProfile } from "../profile.js";
 import { DEFAULT_RADIO_SETTINGS, type RadioSettings } from "../settings.js";
 import { radioName, within } from "../../air/checks.js";
-import type { AirAccess } from "../../air/core.js";
+import type { AirAccess } from "../../air/air.js";
 import type { Tuning } from "../../air/native-air.js";
 
 export interface MockRadioOptions {

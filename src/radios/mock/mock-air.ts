@@ -1,9 +1,8 @@
-import { Air, defaultAirPath } from "../../air/core.js";
+import { Air, defaultAirPath } from "../../air/air.js";
 import { systemClock } from "../../runtime/clock.js";
-import type { Connection } from "../hardware-radio.js";
+import { type Connection, HardwareRadio } from "../hardware-radio.js";
 import { MockConnection } from "./connection.js";
 import { MockDevice, type MockRadioOptions } from "./device.js";
-import { MockRadio } from "./mock-radio.js";
 import type { MockRequest } from "./plugin.js";
 
 /** The mock air, with radios on it. */
@@ -25,6 +24,37 @@ export class MockAir extends Air {
   }
 }
 
+/** A HackRF or an RTL-SDR on the mock air. It takes calls by the same rules as the drivers do. */
+export class MockRadio extends HardwareRadio {
+  constructor(private readonly device: MockDevice) {
+    super(device.profile, () => new MockConnection(device));
+  }
+
+  get name(): string {
+    return this.device.name;
+  }
+
+  /** Applies to samples not yet read, and from the next burst on. */
+  setPathLoss(pathLossDb: number): void {
+    this.device.setPathLoss(pathLossDb);
+  }
+
+  /** The call in progress and all later ones fail, and a burst is cut off. */
+  unplug(): void {
+    this.device.unplug();
+  }
+
+  /** Lets `open` succeed again. */
+  replug(): void {
+    this.device.isPluggedIn = true;
+  }
+
+  /** No samples move, in either direction, until it is opened again. */
+  stall(): void {
+    this.device.isStalled = true;
+  }
+}
+
 /** No real crystal is right, so the mock's are not either. */
 const CRYSTAL_PPM = { hackrf: 8, rtlsdr: -12 };
 
@@ -43,5 +73,5 @@ export async function connect(request: MockRequest, options: MockRadioOptions): 
   }
 }
 
-export type { AirOptions as MockAirOptions } from "../../air/core.js";
+export type { AirOptions as MockAirOptions } from "../../air/air.js";
 export type { Emission } from "../../air/native-air.js";
