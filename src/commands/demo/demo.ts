@@ -24,12 +24,10 @@ export async function runDemo(flags: DemoFlags, stop: AbortSignal): Promise<void
   // Three stations share one thread here, so they run in virtual time, where none can make another late.
   const clock = new VirtualClock({ paced: true });
   const scene = new Scene(clock, seed);
-  const statuses = new Map<string, StationStatus>();
-  for (const name of [BASE_STATION_NAME, ...DEMO_RECEIVERS.map((receiver) => receiver.name)]) {
-    const [role, title] =
-      name === BASE_STATION_NAME ? (["bs", name] as const) : (["rx", `receiver ${name}`] as const);
-    statuses.set(name, new StationStatus({ name: title, role, plan: DEMO_PLAN, radio: "mock", clock }));
-  }
+  const statusOf = (name: string, role: "bs" | "rx"): StationStatus =>
+    new StationStatus({ name, role, plan: DEMO_PLAN, radio: "mock", clock });
+  const statuses = new Map([[BASE_STATION_NAME, statusOf(BASE_STATION_NAME, "bs")]]);
+  for (const { name } of DEMO_RECEIVERS) statuses.set(name, statusOf(`receiver ${name}`, "rx"));
 
   console.log("SASS on the mock air: a HackRF broadcasts on 8 channels, and two RTL-SDRs look for it.");
   let server;

@@ -42,7 +42,10 @@ export class MockDevice {
   ) {
     radioName(name);
     const settings = settingsFor(model, given);
-    checkSampleRate(model, settings.sampleRateHz);
+    if (!isWithin(settings.sampleRateHz, SAMPLE_RATES_HZ[model])) {
+      const allowed = SAMPLE_RATES_HZ[model].map((range) => range.join(" to ")).join(" or ");
+      refuse(`The mock ${model} takes ${allowed} samples a second, not ${settings.sampleRateHz}.`);
+    }
     this.model = model;
     this.profile = { ...radioProfile("mock", model, settings.sampleRateHz), radiates: false };
     this.hostClock = clock;
@@ -91,11 +94,4 @@ export class MockDevice {
   private gainDb({ gainDb, lnaGainDb, vgaGainDb, rxAmplifier }: typeof DEFAULT_RADIO_SETTINGS): number {
     return this.model === "rtlsdr" ? gainDb : lnaGainDb + vgaGainDb + (rxAmplifier ? AMPLIFIER_DB : 0);
   }
-}
-
-function checkSampleRate(model: DeviceModel, sampleRateHz: number): void {
-  const ranges = SAMPLE_RATES_HZ[model];
-  if (isWithin(sampleRateHz, ranges)) return;
-  const allowed = ranges.map(([lowest, highest]) => `${lowest} to ${highest}`).join(" or ");
-  refuse(`The mock ${model} takes ${allowed} samples a second, not ${sampleRateHz}.`);
 }

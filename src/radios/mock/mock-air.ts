@@ -1,9 +1,7 @@
-import { Air, defaultAirPath } from "../../air/air.js";
-import { systemClock } from "../../runtime/clock.js";
-import { type Connection, HardwareRadio } from "../hardware-radio.js";
+import { Air } from "../../air/air.js";
+import { HardwareRadio } from "../hardware-radio.js";
 import { MockConnection } from "./connection.js";
 import { MockDevice, type MockRadioOptions } from "./device.js";
-import type { MockRequest } from "./plugin.js";
 
 /** The mock air, with radios on it. */
 export class MockAir extends Air {
@@ -52,24 +50,6 @@ export class MockRadio extends HardwareRadio {
   /** No samples move, in either direction, until it is opened again. */
   stall(): void {
     this.device.isStalled = true;
-  }
-}
-
-/** No real crystal is right, so the mock's are not either. */
-const CRYSTAL_PPM = { hackrf: 8, rtlsdr: -12 };
-
-/** Joins the air that processes share. The primary users that were asked for stay until the release. */
-export async function connect(request: MockRequest, options: MockRadioOptions): Promise<Connection> {
-  const { settings, channels, onWarning } = request;
-  const air = new Air({ clock: systemClock, path: settings.airPath ?? defaultAirPath() });
-  try {
-    await air.addPrimaryUsers(settings.primaryUsers, channels?.centresHz ?? [], onWarning);
-    const crystalPpm = CRYSTAL_PPM[options.model];
-    const device = new MockDevice(air.access(1), options.model, { ...options, crystalPpm });
-    return new MockConnection(device, () => air.close());
-  } catch (error) {
-    air.close();
-    throw error;
   }
 }
 

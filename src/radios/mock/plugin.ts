@@ -1,10 +1,12 @@
 import { missingChannels, readPrimaryUser } from "../../air/primary-user-spec.js";
 import { quoted, refuse } from "../../options/mistakes.js";
 import { path } from "../../options/setting.js";
-import { HardwareRadio } from "../hardware-radio.js";
+import { systemClock } from "../../runtime/clock.js";
+import { type Connection, HardwareRadio } from "../hardware-radio.js";
 import { checkedSettings, type DeviceModel, radioProfile, sampleRateFor } from "../models.js";
 import type { OptionsOf, RadioPlugin, RadioRequest } from "../plugin.js";
 import { isWithin } from "../profile.js";
+import type { MockRadioOptions } from "./device.js";
 
 const SETTINGS = {
   air: { option: "airPath", ...path("the file through which mock radios meet") },
@@ -17,7 +19,10 @@ const SETTINGS = {
     refusalElsewhere: "Primary users can be made only on the mock air. Remove them, or use --radio mock.",
   },
 } as const;
-export type MockRequest = RadioRequest<object, OptionsOf<typeof SETTINGS>>;
+type MockRequest = RadioRequest<object, OptionsOf<typeof SETTINGS>>;
+
+/** No real crystal is right, so the mock's are not either. */
+const CRYSTAL_PPM = { hackrf: 8, rtlsdr: -12 };
 
 export const mock = {
   name: "mock",
@@ -36,10 +41,26 @@ export const mock = {
     return { ...radioProfile("mock", model, sampleRateFor(model, request)), radiates: false };
   },
   create(request, profile) {
-    const options = { model: modelFor(request), settings: checkedSettings(request, profile) };
-    return new HardwareRadio(profile, async () => (await import("./mock-air.js")).connect(request, options));
+    const model = modelFor(request);
+    const options = { model, crystalPpm: CRYSTAL_PPM[model], settings: checkedSettings(request, profile) };
+    return new HardwareRadio(profile, () => connect(request, options));
   },
 } satisfies RadioPlugin<object, OptionsOf<typeof SETTINGS>>;
+
+/** Joins the air that processes share. The primary users that were asked for stay until the release. */
+async function connect(request: MockRequest, options: MockRadioOptions): Promise<Connection> {
+  const { Air, defaultAirPath } = await import("../../air/air.js");
+  const [{ MockConnection }, { MockDevice }] = [await import("./connection.js"), await import("./device.js")];
+  const { settings, channels, onWarning } = request;
+  const air = new Air({ clock: systemClock, path: settings.airPath ?? defaultAirPath() });
+  try {
+    await air.addPrimaryUsers(settings.primaryUsers, channels?.centresHz ?? [], onWarning);
+    return new MockConnection(new MockDevice(air.access(1), options.model, options), () => air.close());
+  } catch (error) {
+    air.close();
+    throw error;
+  }
+}
 
 /** The mock receives as an RTL-SDR wherever one could cover the band. */
 function modelFor(request: MockRequest): DeviceModel {
