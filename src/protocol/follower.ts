@@ -57,7 +57,7 @@ export class Follower {
   private track: Track | undefined;
   private challenger: Track | undefined;
   private isLocked = false;
-  private dwell: PlannedDwell | undefined;
+  private dwell: (PlannedDwell & Dwell) | undefined;
   /** The last dwell in which the radio worked. `leaveMs` is when it was meant to end. */
   private previous: { channel: number | undefined; heardUntilMs: number; leaveMs: number } | undefined;
   /** Where the current dwell of the search would end if the ends did not wander. */
@@ -92,16 +92,9 @@ export class Follower {
 
   next(nowMs: number): Dwell {
     const before = this.dwell;
-    const { dwell, skippedSlots } = this.track
-      ? this.nextOfTrack(nowMs, this.track, before)
-      : this.nextOfSearch(nowMs, before);
-    this.dwell = dwell;
-    return {
-      channel: dwell.channel,
-      untilMs: dwell.untilMs,
-      expectedBurstMs: dwell.expectedBurstMs,
-      skippedSlots,
-    };
+    this.dwell = this.track ? this.nextOfTrack(nowMs, this.track, before) : this.nextOfSearch(nowMs, before);
+    const { channel, untilMs, expectedBurstMs, skippedSlots } = this.dwell;
+    return { channel, untilMs, expectedBurstMs, skippedSlots };
   }
 
   finish(result: DwellResult): FollowerEvent[] {
@@ -127,21 +120,17 @@ export class Follower {
     return events;
   }
 
-  private nextOfSearch(nowMs: number, before?: PlannedDwell): { dwell: PlannedDwell; skippedSlots: number } {
+  private nextOfSearch(nowMs: number, before?: PlannedDwell): PlannedDwell & Dwell {
     const { slotMs } = this.options.plan;
     const lateSlots = (nowMs - (this.searchGridMs ?? nowMs)) / slotMs;
     // A little lateness is made up, so that dwells average one slot.
     const gridMs = Math.abs(lateSlots) < 0.3 ? (this.searchGridMs ?? nowMs) : nowMs;
     this.searchGridMs = gridMs + slotMs;
     const dwell = this.planner.search(nowMs, gridMs, before?.channel);
-    return { dwell, skippedSlots: Math.max(0, Math.floor(lateSlots)) };
+    return { ...dwell, skippedSlots: Math.max(0, Math.floor(lateSlots)) };
   }
 
-  private nextOfTrack(
-    nowMs: number,
-    track: Track,
-    before?: PlannedDwell,
-  ): { dwell: PlannedDwell; skippedSlots: number } {
+  private nextOfTrack(nowMs: number, track: Track, before?: PlannedDwell): PlannedDwell & Dwell {
     const { challenger } = this;
     const dwell =
       challenger && this.isChallengersTurn(nowMs, track, challenger)
@@ -151,7 +140,7 @@ export class Follower {
       before?.following && before.following.track === dwell.following?.track
         ? dwell.following.slot - before.following.slot - 1
         : Math.floor((nowMs - (before?.untilMs ?? nowMs)) / this.options.plan.slotMs);
-    return { dwell, skippedSlots: Math.max(0, skippedSlots) };
+    return { ...dwell, skippedSlots: Math.max(0, skippedSlots) };
   }
 
   private isChallengersTurn(nowMs: number, track: Track, challenger: Track): boolean {
@@ -231,16 +220,8 @@ export class Follower {
 
     this.map.outlook.noteDelivery(arrival.logicalChannel % this.channelCount);
     const { busyChannels, freeChannels } = result;
-    for (const taker of takers) {
-      const slot = taker.lastDeliverySlot;
-      taker.observe({
-        slot,
-        channel: dwell.channel,
-        delivered: arrival.logicalChannel,
-        busyChannels,
-        freeChannels,
-      });
-    }
+    const heard = { channel: dwell.channel, delivered: arrival.logicalChannel, busyChannels, freeChannels };
+    for (const taker of takers) taker.observe({ ...heard, slot: taker.lastDeliverySlot });
   }
 
   private startTrack(arrival: Arrival): Track {

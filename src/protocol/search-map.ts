@@ -7,7 +7,7 @@ const MISS_FACTOR = 0.15;
 /** A base station may start at any time, so a cell that was searched recovers over this many frames. */
 const RECOVERY_FRAMES = 16;
 
-/** A stretch of time in which the start of a burst is heard. */
+/** A stretch of time, such as that in which the start of a burst is heard. */
 export interface Span {
   readonly fromMs: number;
   readonly untilMs: number;

@@ -1,6 +1,7 @@
 /* The vectorised trellis against a plain one in wide integers, and both codes through noise. */
 #include <string.h>
 
+#include "waveforms/gmsk/format.h"
 #include "waveforms/gmsk/trellis.h"
 #include "waveforms/gmsk/turbo.h"
 #include "gmsk_check.h"

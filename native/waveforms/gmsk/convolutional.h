@@ -2,7 +2,7 @@
 #define SASS_MODEM_CONVOLUTIONAL_H
 
 /* The header's code: constraint length 7, rate 1/4. Each generator's output is sent whole, in turn. */
-#include "waveforms/gmsk/format.h"
+#include "waveforms/gmsk/soft_bit.h"
 
 #define CONVOLUTIONAL_GENERATORS 4
 #define CONVOLUTIONAL_TAIL_BITS 6

@@ -6,9 +6,7 @@
  *
  *   ramp 8 | upper tone 64 | lower tone 64 | sync word 64 | header 160 | body 16 (bytes + 4) + 12 | ramp 8
  */
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "waveforms/gmsk/soft_bit.h"
 
 #define SYMBOL_RATE_HZ 125000.0
 #define RAMP_SYMBOLS 8
@@ -28,11 +26,6 @@ typedef struct {
   unsigned scheme;
   size_t byte_count;
 } burst_header;
-
-/* A log-likelihood ratio in units of 1 / SOFT_BIT_SCALE. Positive means 0. */
-typedef int16_t soft_bit;
-#define SOFT_BIT_SCALE 12
-#define SOFT_BIT_LIMIT 255
 
 size_t body_symbols(size_t byte_count);
 size_t burst_symbols(size_t byte_count);

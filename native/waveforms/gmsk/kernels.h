@@ -8,7 +8,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "waveforms/gmsk/modem.h"
+typedef enum { SAMPLES_INT8, SAMPLES_INT16, SAMPLES_FLOAT } sample_format;
 
 /* Complex samples as two arrays. */
 typedef struct {

@@ -7,8 +7,7 @@
 #include <stdint.h>
 
 #include "export.h"
-
-typedef enum { SAMPLES_INT8, SAMPLES_INT16, SAMPLES_FLOAT } sample_format;
+#include "waveforms/gmsk/kernels.h"
 
 /* Writes the first sample_count samples of a burst. False if memory is short. */
 SASS_EXPORT bool modem_modulate(const uint8_t *bytes, size_t byte_count, double sample_rate_hz, double offset_hz,

@@ -2,7 +2,7 @@
 #define SASS_MODEM_TRELLIS_H
 
 /* One encoder of the turbo code: feedback 1 + D^2 + D^3, parity 1 + D + D^3. A state's newest bit is highest. */
-#include "waveforms/gmsk/format.h"
+#include "waveforms/gmsk/soft_bit.h"
 
 #define TRELLIS_STATES 8
 #define TRELLIS_SCRATCH_BYTES(steps) (2 * (steps) * TRELLIS_STATES * sizeof(int16_t))

@@ -2,7 +2,7 @@
 #define SASS_MODEM_TURBO_H
 
 /* The body's code: two 8-state recursive encoders, punctured to rate 1/2. Bits are stored one a byte. */
-#include "waveforms/gmsk/format.h"
+#include "waveforms/gmsk/soft_bit.h"
 
 #define TURBO_TAIL_STEPS 3
 #define TURBO_CODED_BITS(count) (2 * (count) + 4 * TURBO_TAIL_STEPS)

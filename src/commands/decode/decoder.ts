@@ -3,10 +3,10 @@ import type { ReceivingOptions } from "../../payload/options.js";
 import { Inbox } from "../../payload/inbox.js";
 import type { Message } from "../../payload/messages/message.js";
 import { PAYLOAD_TYPE } from "../../payload/payload-type.js";
-import { type Beacon, unpackBurst } from "../../protocol/beacon.js";
+import { unpackBurst } from "../../protocol/beacon.js";
 import type { Recording, RecordingBlock } from "../../recording/open-recording.js";
 import { systemClock } from "../../runtime/clock.js";
-import { type Burst, BurstReader } from "../../payload/burst-reader.js";
+import { BurstReader } from "../../payload/burst-reader.js";
 import { DEFAULT_NETWORK_ID } from "../../station/station.js";
 import { BurstFinder, type FoundBurst } from "./burst-finder.js";
 import { MessageCollector } from "./message-collector.js";
@@ -78,7 +78,11 @@ export class Decoder {
   }
 
   private accept({ bytes, ...measured }: FoundBurst): void {
-    const burst = this.read(bytes);
+    // A file played in a loop goes back to its first burst. Only a key makes that a replay to refuse.
+    if (this.options.verifyKey === undefined) this.reader = new BurstReader(this.networkId);
+    const burst = this.reader.read(bytes, ({ planFingerprint }) =>
+      planFingerprint === (this.planFingerprint ?? planFingerprint) ? undefined : "other-plan",
+    );
     const { networkId, burstCount } = unpackBurst(bytes)?.beacon ?? {};
     const ignored = "ignored" in burst ? burst.ignored : undefined;
     this.options.onEvent({ event: "burst", ...measured, networkId, burstCount, ignored });
@@ -90,13 +94,5 @@ export class Decoder {
     if (payloadType === PAYLOAD_TYPE.fileSymbol || payloadType === PAYLOAD_TYPE.fileAnnouncement) {
       this.files.accept(received);
     }
-  }
-
-  private read(bytes: Uint8Array): Burst | { readonly ignored: string } {
-    const misfit = ({ planFingerprint }: Beacon): string | undefined =>
-      planFingerprint === (this.planFingerprint ?? planFingerprint) ? undefined : "other-plan";
-    // A file played in a loop goes back to its first burst. Only a key makes that a replay to refuse.
-    if (this.options.verifyKey === undefined) this.reader = new BurstReader(this.networkId);
-    return this.reader.read(bytes, misfit);
   }
 }

@@ -7,6 +7,7 @@ import { EXIT_STATUS } from "../../runtime/errors.js";
 import { hardExit } from "../../runtime/hard-exit.js";
 import { stopSignal } from "../../runtime/stop-signal.js";
 import { createLog } from "../../monitor/log.js";
+import { logOptions } from "../../monitor/settings.js";
 import { messageAsText } from "../../io/stdio/message-output.js";
 import { LineWriter } from "../../io/line-writer.js";
 import { Decoder } from "./decoder.js";
@@ -18,7 +19,7 @@ const LOG_PATIENCE_MS = { done: 5000, stopped: 150 };
 /** Prints the messages of a recording, until its end, a signal, or the end of the reader. */
 export async function runDecode(path: string, values: ValuesOf<typeof DECODE_SETTINGS>): Promise<void> {
   const keys = receivingOptions(values);
-  const log = createLog({ level: values["log-level"], format: values["log-format"] });
+  const log = createLog(logOptions(values));
   const report = new DecodeReport(log);
   const output = new LineWriter();
   const onMessage = ({ kind, bytes }: Message): void => {

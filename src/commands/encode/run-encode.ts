@@ -11,6 +11,7 @@ import { sampleFormat } from "../../recording/sample-format.js";
 import { type SigmfAnnotation, sigmfMetadata } from "../../recording/sigmf-metadata.js";
 import { sassGlobal } from "../../station/sigmf-extension.js";
 import { createLog } from "../../monitor/log.js";
+import { logOptions } from "../../monitor/settings.js";
 import { counted } from "../../runtime/wording.js";
 import type { EncodeJob } from "./encode-job.js";
 import { writeOutput } from "../../io/output-file.js";
@@ -25,7 +26,7 @@ export async function runEncode(job: EncodeJob): Promise<void> {
   const { format, sampleRateHz } = job;
   const placement = { sampleRateHz, offsetHz: 0, widthHz: 250e3 };
   const bursts = lineBursts(job, mode.capacityBytes(Infinity, placement.widthHz));
-  const log = createLog({ level: job["log-level"], format: job["log-format"] });
+  const log = createLog(logOptions(job));
   const warn = (message: string): void => log.warn({ event: "warning", message }, message);
   const annotations: SigmfAnnotation[] = [];
   let burstCount = 0;
@@ -52,7 +53,13 @@ export async function runEncode(job: EncodeJob): Promise<void> {
     }
   }
   await writeOutput(job.dataPath, pieces());
-  if (job.metaPath !== undefined) await writeOutput(job.metaPath, [metadataText(job, annotations)]);
+  if (job.metaPath !== undefined) {
+    const { datatype } = sampleFormat(format)!;
+    const extraGlobal = sassGlobal({ "sass:network": job.network });
+    const captures = [{ startSample: 0 }];
+    const metadata = sigmfMetadata({ datatype, sampleRateHz, extraGlobal, captures, annotations });
+    await writeOutput(job.metaPath, [`${JSON.stringify(metadata, null, 2)}\n`]);
+  }
 
   if (burstCount === 0) warn("The input has no lines, so the output has no bursts.");
   const namedRateHz = describeName(job.dataPath ?? "").sampleRateHz ?? sampleRateHz;
@@ -85,15 +92,4 @@ async function* lineBursts(job: EncodeJob, burstBytes: number): AsyncGenerator<U
   } finally {
     await outbox.close();
   }
-}
-
-function metadataText({ format, sampleRateHz, network }: EncodeJob, annotations: SigmfAnnotation[]): string {
-  const metadata = sigmfMetadata({
-    datatype: sampleFormat(format)!.datatype,
-    sampleRateHz,
-    extraGlobal: sassGlobal({ "sass:network": network }),
-    captures: [{ startSample: 0 }],
-    annotations,
-  });
-  return `${JSON.stringify(metadata, null, 2)}\n`;
 }

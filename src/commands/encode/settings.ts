@@ -1,4 +1,4 @@
-import { OPTIONS } from "../../daemon/options.js";
+import { LOG_SETTINGS } from "../../monitor/settings.js";
 import { parseSampleRateHz } from "../../options/quantities.js";
 import { duration, path, type SettingGroup } from "../../options/setting.js";
 import { type Reader, readExistingFile, readPath } from "../../options/values.js";
@@ -26,6 +26,5 @@ export const ENCODE_SETTINGS = {
   gap: { ...duration("zeros before, between and after the bursts", "0ms", "1min"), default: "10ms" },
   network: PLAN_SETTINGS.network,
   ...SENDING_KEY_SETTINGS,
-  "log-level": OPTIONS["log-level"],
-  "log-format": OPTIONS["log-format"],
+  ...LOG_SETTINGS,
 } as const satisfies SettingGroup;

@@ -1,6 +1,7 @@
 import { Demodulator } from "../../waveforms/demodulator.js";
 import type { ReceivedBurst } from "../../waveforms/waveform.js";
 import type { Dwell } from "../../protocol/follower.js";
+import type { Span } from "../../protocol/search-map.js";
 import { slotLayout } from "../../protocol/slot-layout.js";
 import type { SampleBlock } from "../../radios/radio.js";
 import type { SensedChannel } from "../events.js";
@@ -19,11 +20,6 @@ export interface DwellResult {
   /** The radio failed, or lost samples. */
   readonly broken: boolean;
   readonly sensed: readonly SensedChannel[];
-}
-
-interface Interval {
-  readonly fromMs: number;
-  readonly untilMs: number;
 }
 
 /** Sensing keeps this far from where the base station's bursts may be. */
@@ -99,7 +95,7 @@ export class Listener {
     detector.begin(this.tuningsHz[dwell.channel ?? 0]!, centresHz);
 
     let broken = false;
-    let sensed: Interval | undefined;
+    let sensed: Span | undefined;
     let burstInWindow = false;
     for (; block !== undefined; block = await this.read()) {
       if (block.afterGap) this.restart(dwell.channel);
@@ -130,7 +126,7 @@ export class Listener {
   }
 
   /** Where, in this dwell, energy cannot be the base station's without its header having been heard. */
-  private sensingWindow({ expectedBurstMs, untilMs }: Dwell, listeningSinceMs: number): Interval {
+  private sensingWindow({ expectedBurstMs, untilMs }: Dwell, listeningSinceMs: number): Span {
     const endMs =
       expectedBurstMs === undefined ? untilMs - this.acquisitionMs : expectedBurstMs - BURST_GUARD_MS;
     // A burst that began before we listened shows no header, and may last until here.
@@ -172,7 +168,7 @@ export class Listener {
     });
   }
 
-  private verdicts(dwellChannel: number | undefined, sensed: Interval | undefined): SensedChannel[] {
+  private verdicts(dwellChannel: number | undefined, sensed: Span | undefined): SensedChannel[] {
     if (sensed === undefined || sensed.untilMs - sensed.fromMs < SHORTEST_SENSING_MS) return [];
     const { detector, recorder } = this.context;
     const channels = this.channels(dwellChannel);

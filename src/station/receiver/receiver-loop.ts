@@ -1,7 +1,7 @@
 import type { Inbox } from "../../payload/inbox.js";
 import type { Beacon } from "../../protocol/beacon.js";
 import { describeMismatch, planFingerprint } from "../../protocol/fingerprint.js";
-import { type Dwell, Follower } from "../../protocol/follower.js";
+import { type Arrival, type Dwell, Follower } from "../../protocol/follower.js";
 import { logicalChannelCount, physicalChannel } from "../../protocol/sequence.js";
 import { slotLayout } from "../../protocol/slot-layout.js";
 import type { StrategyFactory } from "../../protocol/strategy.js";
@@ -19,18 +19,13 @@ export interface ReceiverParts {
   readonly inbox: Inbox;
 }
 
-interface Accepted {
-  readonly beacon: Beacon;
-  readonly arrivalMs: number;
-  readonly delivery: Delivery;
-}
+type Accepted = Arrival & { readonly delivery: Delivery };
 
 /** The receiver's slot loop: it listens where the follower says, and tells it what was heard. */
 export class ReceiverLoop {
   private readonly follower: Follower;
   private readonly listener: Listener;
   private readonly planFingerprint: number;
-  private readonly logicalChannelCount: number;
   private warnedFingerprint: number | undefined;
   private slot = 0;
   private searchStartSlot = 0;
@@ -53,7 +48,6 @@ export class ReceiverLoop {
       acquisitionMs,
     });
     this.planFingerprint = planFingerprint(plan);
-    this.logicalChannelCount = logicalChannelCount(plan.centresHz.length, plan.fit);
   }
 
   async run(slots: number): Promise<void> {
@@ -63,13 +57,8 @@ export class ReceiverLoop {
         const nowMs = this.nowMs();
         const dwell = this.follower.next(nowMs);
         for (let skipped = dwell.skippedSlots; skipped > 0 && this.slot < slots; skipped--) {
-          emit({
-            event: "slot",
-            slot: this.slot++,
-            startMs: nowMs - skipped * plan.slotMs,
-            outcome: "late",
-            sensed: [],
-          });
+          const startMs = nowMs - skipped * plan.slotMs;
+          emit({ event: "slot", slot: this.slot++, startMs, outcome: "late", sensed: [] });
         }
         if (this.slot < slots) await this.dwell(dwell, nowMs);
       }
@@ -101,11 +90,7 @@ export class ReceiverLoop {
       heardUntilMs: result.heardUntilMs,
       busyChannels: channelsWhere(true),
       freeChannels: channelsWhere(false),
-      delivery: accepted && {
-        arrivalMs: accepted.arrivalMs,
-        logicalChannel: accepted.beacon.logicalChannel,
-        runId: accepted.beacon.runId,
-      },
+      delivery: accepted,
     });
 
     const slot = this.slot++;
@@ -143,7 +128,7 @@ export class ReceiverLoop {
     const ppm = (carrierOffsetHz / plan.centresHz[channel]!) * 1e6;
     this.lastPpm = ppm;
     const delivery = { channel, snrDb, levelDbfs, carrierOffsetHz, ppm, payloadBytes: payload.length };
-    return { beacon, arrivalMs, delivery };
+    return { ...beacon, arrivalMs, delivery };
   }
 
   private misfit(beacon: Beacon, channel: number): string | undefined {
@@ -160,7 +145,7 @@ export class ReceiverLoop {
     }
     // A strong burst also shows at its mirror frequency, through the radio's I/Q imbalance.
     const belongsHere =
-      beacon.logicalChannel < this.logicalChannelCount &&
+      beacon.logicalChannel < logicalChannelCount(plan.centresHz.length, plan.fit) &&
       physicalChannel(beacon.logicalChannel, plan.centresHz.length) === channel;
     return belongsHere ? undefined : "wrong-channel";
   }

@@ -3,25 +3,18 @@ import type { ReceivedBurst, WaveformDemodulator } from "../waveform.js";
 import { allocated, modemLibrary } from "./binding.js";
 import { MAX_BURST_BYTES } from "./burst-format.js";
 
-const unclosed = new FinalizationRegistry<bigint>((handle) => modemLibrary().destroy(handle));
-
 export class GmskDemodulator implements WaveformDemodulator {
   private readonly library = modemLibrary();
   private readonly taken = new Uint8Array(MAX_BURST_BYTES);
-  private readonly status = { detected: 0, headerValid: 0, crcValid: 0, receiving: false };
+  readonly counters = { detected: 0, headerValid: 0, crcValid: 0, receiving: false };
   private readonly handle: bigint;
 
   constructor(sampleRateHz: number) {
     this.handle = allocated(this.library.create(sampleRateHz));
-    unclosed.register(this, this.handle, this);
   }
 
   get receiving(): boolean {
-    return this.status.receiving;
-  }
-
-  get counters(): WaveformDemodulator["counters"] {
-    return this.status;
+    return this.counters.receiving;
   }
 
   push(samples: Samples): ReceivedBurst[] {
@@ -34,16 +27,15 @@ export class GmskDemodulator implements WaveformDemodulator {
 
   reset(offsetsHz: readonly number[]): void {
     allocated(this.library.reset(this.handle, Float64Array.from(offsetsHz), offsetsHz.length));
-    this.status.receiving = false;
+    this.counters.receiving = false;
   }
 
   close(): void {
-    unclosed.unregister(this);
     this.library.destroy(this.handle);
   }
 
   private take(count: number): ReceivedBurst[] {
-    this.library.readStatus(this.handle, this.status);
+    this.library.readStatus(this.handle, this.counters);
     return Array.from({ length: count }, () => {
       const report = {} as ReceivedBurst & { byteCount: number };
       this.library.take(this.handle, report, this.taken);

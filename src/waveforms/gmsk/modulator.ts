@@ -22,12 +22,3 @@ export function modulate<T extends Samples = Float32Array>(
   allocated(modemLibrary().modulate(bytes, bytes.length, sampleRateHz, offsetHz, samples, count, format));
   return samples;
 }
-
-export const modulateInt8 = (
-  bytes: Uint8Array,
-  at: Omit<Placement, "widthHz">,
-  reuse: Int8Array = new Int8Array(0),
-): Int8Array =>
-  modulate(bytes, at, (length) =>
-    reuse.length >= length ? reuse.subarray(0, length) : new Int8Array(length),
-  );
