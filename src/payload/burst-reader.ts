@@ -1,4 +1,3 @@
-import { KeyObject } from "node:crypto";
 import type { ReceivingOptions } from "./options.js";
 import { SIGNATURE_BYTES, Verifier } from "./signing.js";
 import { type Beacon, unpackBurst } from "../protocol/beacon.js";
@@ -18,9 +17,8 @@ export class BurstReader {
 
   constructor(
     private readonly networkId: number,
-    options: ReceivingOptions | KeyObject = {},
+    { verifyKey }: ReceivingOptions = {},
   ) {
-    const verifyKey = options instanceof KeyObject ? options : options.verifyKey;
     this.verifier = verifyKey && new Verifier(verifyKey);
   }
 

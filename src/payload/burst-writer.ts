@@ -1,4 +1,4 @@
-import { KeyObject, randomInt } from "node:crypto";
+import { randomInt } from "node:crypto";
 import type { SendingOptions } from "./options.js";
 import { SIGNATURE_BYTES, Signer } from "./signing.js";
 import type { BandPlan } from "../protocol/band-plan.js";
@@ -20,9 +20,8 @@ export class BurstWriter {
   constructor(
     plan: BandPlan,
     private readonly networkId: number,
-    options: SendingOptions | KeyObject = {},
+    { signingKey }: SendingOptions = {},
   ) {
-    const signingKey = options instanceof KeyObject ? options : options.signingKey;
     this.planFingerprint = planFingerprint(plan);
     this.signer = signingKey && new Signer(signingKey);
   }

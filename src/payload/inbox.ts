@@ -1,14 +1,12 @@
 import type { Clock } from "../runtime/clock.js";
 import type { PayloadListener } from "./events.js";
 import { FileInbox } from "./files/file-inbox.js";
-import type { FileLimits } from "./files/limits.js";
 import { MessageReceiver } from "./messages/message-receiver.js";
 import type { ReceivingOptions } from "./options.js";
 import { PAYLOAD_TYPE, type ReceivedPayload } from "./payload-type.js";
 
 export interface InboxOptions extends ReceivingOptions {
   readonly clock: Clock;
-  readonly limits?: Partial<FileLimits>;
   readonly onEvent: PayloadListener;
 }
 
@@ -20,17 +18,10 @@ export class Inbox {
   private saidFilesAreIgnored = false;
   private closed = false;
 
-  constructor({
-    clock,
-    outputDir,
-    fileLimits = {},
-    limits = fileLimits,
-    onMessage = (): void => {},
-    onEvent,
-  }: InboxOptions) {
+  constructor({ clock, outputDir, fileLimits = {}, onMessage = (): void => {}, onEvent }: InboxOptions) {
     const onLost = (count: number): void => onEvent({ event: "messages-lost", count });
     this.messages = new MessageReceiver(clock, { onMessage, onLost });
-    this.files = outputDir === undefined ? undefined : new FileInbox(outputDir, limits, clock, onEvent);
+    this.files = outputDir === undefined ? undefined : new FileInbox(outputDir, fileLimits, clock, onEvent);
     this.onEvent = onEvent;
   }
 

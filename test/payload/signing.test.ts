@@ -28,7 +28,7 @@ const signed = (fields, runStartMs = 1000, { privateKey } = ours) =>
   new Signer(privateKey, runStartMs).sign(burst(fields));
 
 function verdicts(bursts) {
-  const reader = new BurstReader(1, ours.publicKey);
+  const reader = new BurstReader(1, { verifyKey: ours.publicKey });
   return bursts.map((bytes) => reader.read(bytes).ignored ?? "ok");
 }
 
@@ -74,7 +74,7 @@ describe("a receiver with a key", () => {
   });
 
   test("does not take a burst for a replay of its own mirror image", () => {
-    const reader = new BurstReader(1, ours.publicKey);
+    const reader = new BurstReader(1, { verifyKey: ours.publicKey });
     expect(reader.read(signed({}), () => "wrong-channel")).toEqual({ ignored: "wrong-channel" });
     expect(reader.read(signed({}), () => undefined)).toHaveProperty("payload");
   });
@@ -90,7 +90,9 @@ describe("key files", () => {
     expect(publicPath).toMatch(/keys\/weather\.pub$/);
     expect(statSync(privatePath).mode & 0o777).toBe(0o600);
     const bytes = new Signer(readPrivateKey(privatePath)).sign(burst({}));
-    expect(new BurstReader(1, readPublicKey(publicPath)).read(bytes)).toHaveProperty("payload");
+    expect(new BurstReader(1, { verifyKey: readPublicKey(publicPath) }).read(bytes)).toHaveProperty(
+      "payload",
+    );
   });
 
   test("are never overwritten, nor half made", () => {

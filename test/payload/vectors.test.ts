@@ -83,7 +83,9 @@ describe("payload format version 1", () => {
     writeFileSync(privatePath, `-----BEGIN PRIVATE KEY-----\n${testKeyPkcs8}\n-----END PRIVATE KEY-----\n`);
     writeFileSync(publicPath, publicKeyFile);
     expect(hexOf(new Signer(readPrivateKey(privatePath), runStartMs).sign(bytesOf(burst)))).toBe(signedBurst);
-    const { payload } = new BurstReader(1, readPublicKey(publicPath)).read(bytesOf(signedBurst));
+    const { payload } = new BurstReader(1, { verifyKey: readPublicKey(publicPath) }).read(
+      bytesOf(signedBurst),
+    );
     expect(hexOf(payload)).toBe("00026869");
   });
 });
