@@ -140,3 +140,8 @@ export function toInt8(samples: Float32Array): Int8Array {
     bytes[at] = Math.max(-128, Math.min(127, Math.round(128 * samples[at]!)));
   return bytes;
 }
+
+/** As a 16-bit converter would. */
+export function toInt16(samples: Float32Array): Int16Array {
+  return new Int16Array(samples.map((value) => Math.max(-32768, Math.min(32767, Math.round(32768 * value)))));
+}

@@ -16,6 +16,7 @@ struct spectrometer {
   int size, hop;
   fft_plan *fft;
   float *taper, *mean_weights;
+  int smooth_ends;
   float *held_i, *held_q;
   int held_count;
   float *work_i, *work_q, *power;
@@ -26,6 +27,27 @@ struct spectrometer {
   int range_count;
   int64_t values, clipped_values;
 };
+
+/*
+ * A sine taper of unit energy: overlapped, it weighs all samples nearly alike, and so wastes none. Its far
+ * sidelobes lie under the noise of 8 bits, but not of 16. Smooth ends take them down by 15 dB and more.
+ */
+static void make_taper(spectrometer *meter, int smooth_ends) {
+  const int size = meter->size;
+  const double ramp = smooth_ends ? size / 16.0 : 0;
+  double energy = 0;
+  for (int index = 0; index < size; index++) {
+    double from_end = fmin(index + 0.5, size - index - 0.5);
+    double weight = sin(M_PI * from_end / size) * (from_end < ramp ? 0.5 - 0.5 * cos(M_PI * from_end / ramp) : 1);
+    meter->taper[index] = (float)weight;
+    energy += weight * weight;
+  }
+  for (int index = 0; index < size; index++) {
+    meter->taper[index] /= (float)sqrt(energy);
+    meter->mean_weights[index] = meter->taper[index] * meter->taper[index];
+  }
+  meter->smooth_ends = smooth_ends;
+}
 
 spectrometer *spectrometer_create(int size, int hop) {
   if (size < 2 * LANES || hop <= 0 || hop > size) return NULL;
@@ -46,12 +68,7 @@ spectrometer *spectrometer_create(int size, int hop) {
     spectrometer_destroy(meter);
     return NULL;
   }
-  /* A sine taper of unit energy: overlapped, it weighs all samples nearly alike, and so wastes none. */
-  for (int index = 0; index < size; index++) {
-    double weight = sqrt(2.0 / size) * sin(M_PI * (index + 0.5) / size);
-    meter->taper[index] = (float)weight;
-    meter->mean_weights[index] = (float)(weight * weight);
-  }
+  make_taper(meter, 0);
   return meter;
 }
 
@@ -202,6 +219,7 @@ KERNEL void hold_float(spectrometer *meter, const float *restrict iq, int count)
 }
 
 int spectrometer_push(spectrometer *meter, const void *iq, int sample_format, int count, float *rows) {
+  if (meter->smooth_ends != (sample_format == 1)) make_taper(meter, sample_format == 1);
   int row_count = 0;
   for (int done = 0, taken; done < count; done += taken) {
     taken = room_for(meter, count - done);

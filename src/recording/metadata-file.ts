@@ -21,7 +21,7 @@ export class MetadataFile {
 
   constructor(
     readonly path: string,
-    private readonly global: SigmfGlobal,
+    public global: SigmfGlobal,
   ) {}
 
   get entryCount(): number {

@@ -1,3 +1,5 @@
+import type { Samples } from "../runtime/samples.js";
+
 /** Rounded, and held within the format's range. */
 const level = (value: number, fullScale: number): number =>
   Math.max(-fullScale, Math.min(fullScale - 1, Math.round(value * fullScale)));
@@ -27,8 +29,21 @@ export function isWritable(name: string | undefined): name is WritableFormat {
   return name !== undefined && Object.hasOwn(CONVERTERS, name);
 }
 
-/** Interleaved I and Q with full scale at 1, as a file holds them. */
-export function sampleBytes(samples: Float32Array, format: WritableFormat): Uint8Array {
-  const { buffer, byteOffset, byteLength } = CONVERTERS[format](samples);
+export function formatOf(samples: Samples): WritableFormat {
+  return samples instanceof Int8Array ? "cs8" : samples instanceof Int16Array ? "cs16" : "cf32";
+}
+
+/** The samples as a file holds them. */
+export function sampleBytes(samples: Samples, format: WritableFormat): Uint8Array {
+  const { buffer, byteOffset, byteLength } =
+    format === formatOf(samples) ? samples : CONVERTERS[format](asFloats(samples));
   return new Uint8Array(buffer, byteOffset, byteLength);
+}
+
+function asFloats(samples: Samples): Float32Array {
+  if (samples instanceof Float32Array) return samples;
+  const scale = 2 ** (1 - 8 * samples.BYTES_PER_ELEMENT);
+  const floats = new Float32Array(samples);
+  for (let index = 0; index < floats.length; index++) floats[index]! *= scale;
+  return floats;
 }

@@ -1,8 +1,11 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { messageOf, SassError } from "../runtime/errors.js";
+import type { Samples } from "../runtime/samples.js";
 import { about } from "./messages.js";
 import { MetadataFile } from "./metadata-file.js";
+import { formatOf, sampleBytes, type WritableFormat } from "./sample-bytes.js";
+import { sampleFormat } from "./sample-format.js";
 import { type SigmfAnnotation, type SigmfCapture, type SigmfGlobal, sigmfPaths } from "./sigmf-metadata.js";
 import { WriteQueue } from "./write-queue.js";
 
@@ -27,9 +30,11 @@ const SAVE_INTERVAL_MS = 1000;
 /** Metadata is saved less often as it grows, so that its cost stays the same. */
 const SAVE_INTERVAL_MS_AN_ENTRY = 0.5;
 
-/** Records 8-bit samples as a SigMF pair. A slow or failing disk costs samples, never time. */
+/** Records samples as a SigMF pair, in the type of the first. A slow or failing disk costs samples, never time. */
 export class SigmfWriter {
   private readonly queue = new WriteQueue(QUEUE_BYTES);
+  private format: WritableFormat | undefined;
+  private bytesASample = 2;
   private acceptedSamples = 0;
   private writtenBytes = 0;
   private droppedSamples = 0;
@@ -77,13 +82,14 @@ export class SigmfWriter {
   }
 
   /** Copies the samples. Returns the index of the first in the file, or `undefined` if they were dropped. */
-  write(samples: Int8Array, place: BlockPlace): number | undefined {
+  write(samples: Samples, place: BlockPlace): number | undefined {
     if (this.isStopped || samples.length === 0) return undefined;
-    const roomSamples = Math.floor(this.options.maxBytes / 2) - this.acceptedSamples;
+    this.format ??= this.adopt(formatOf(samples));
+    const roomSamples = Math.floor(this.options.maxBytes / this.bytesASample) - this.acceptedSamples;
     const kept = samples.subarray(0, 2 * Math.max(0, roomSamples));
     if (kept.length < samples.length) this.stop(`it reached its limit of ${this.options.maxBytes} bytes`);
     if (kept.length === 0) return undefined;
-    if (!this.queue.push(kept)) {
+    if (!this.queue.push(sampleBytes(kept, this.format))) {
       if (this.droppedSamples === 0)
         this.warn("the disk is not keeping up, so the recording will have gaps.");
       this.droppedSamples += kept.length / 2;
@@ -113,6 +119,13 @@ export class SigmfWriter {
   close(): Promise<void> {
     this.isStopped = true;
     return (this.closing ??= this.finish());
+  }
+
+  private adopt(format: WritableFormat): WritableFormat {
+    const { datatype, sampleBytes } = sampleFormat(format)!;
+    this.bytesASample = sampleBytes;
+    this.metadata.global = { ...this.metadata.global, datatype };
+    return format;
   }
 
   private startCapture({ frequencyHz, startMs, extraCapture }: BlockPlace, sampleCount: number): void {
@@ -158,15 +171,15 @@ export class SigmfWriter {
     const intervalMs = Math.max(SAVE_INTERVAL_MS, SAVE_INTERVAL_MS_AN_ENTRY * this.metadata.entryCount);
     this.nextSaveMs = performance.now() + intervalMs;
     // If it fails the previous version stands, and the last save reports what is still wrong then.
-    await this.metadata.save(Math.floor(this.writtenBytes / 2)).catch(() => undefined);
+    await this.metadata.save(Math.floor(this.writtenBytes / this.bytesASample)).catch(() => undefined);
     this.saving = undefined;
   }
 
   /** On a full disk, the newest samples give way to the metadata, without which the others are of no use. */
   private async saveLast(): Promise<void> {
     const saveWithin = async (byteCount: number): Promise<void> => {
-      const sampleCount = Math.max(0, Math.floor(byteCount / 2));
-      await (await this.data).truncate(2 * sampleCount);
+      const sampleCount = Math.max(0, Math.floor(byteCount / this.bytesASample));
+      await (await this.data).truncate(this.bytesASample * sampleCount);
       await this.metadata.save(sampleCount);
     };
     try {

@@ -1,11 +1,11 @@
 /** Bytes on their way to disk, in one ring that is never reallocated. */
 export class WriteQueue {
-  private readonly ring: Int8Array;
+  private readonly ring: Uint8Array;
   private start = 0;
   private length = 0;
 
   constructor(capacityBytes: number) {
-    this.ring = new Int8Array(capacityBytes);
+    this.ring = new Uint8Array(capacityBytes);
   }
 
   get isEmpty(): boolean {
@@ -13,7 +13,7 @@ export class WriteQueue {
   }
 
   /** Takes all of the bytes, or none. */
-  push(bytes: Int8Array): boolean {
+  push(bytes: Uint8Array): boolean {
     if (this.length + bytes.length > this.ring.length) return false;
     const end = (this.start + this.length) % this.ring.length;
     const untilWrap = this.ring.length - end;
@@ -24,7 +24,7 @@ export class WriteQueue {
   }
 
   /** The oldest bytes, which stay as they are until `drop`. */
-  peek(): Int8Array {
+  peek(): Uint8Array {
     return this.ring.subarray(this.start, this.start + this.length);
   }
 

@@ -21,9 +21,13 @@ export interface ChannelBins extends BinRange {
 const BINS_PER_CHANNEL = 64;
 const MAX_SPECTRUM_SIZE = 2 ** 16;
 const MIN_BINS = 4;
+/** The width in which users are sought. A wider channel is also looked at in parts of this width. */
+export const USUAL_WIDTH_HZ = 250e3;
 
-export function spectrumSize({ sampleRateHz, channelWidthHz }: CaptureShape): number {
-  const size = 2 ** Math.round(Math.log2((BINS_PER_CHANNEL * sampleRateHz) / channelWidthHz));
+/** A channel wider than `widestHz` has bins as fine as one of that width, which show its sides and its parts. */
+export function spectrumSize({ sampleRateHz, channelWidthHz }: CaptureShape, widestHz = Infinity): number {
+  const size =
+    2 ** Math.round(Math.log2((BINS_PER_CHANNEL * sampleRateHz) / Math.min(channelWidthHz, widestHz)));
   return Math.min(MAX_SPECTRUM_SIZE, Math.max(BINS_PER_CHANNEL, size));
 }
 
@@ -40,15 +44,19 @@ export function widthOf({ first, end }: BinRange): number {
   return end - first;
 }
 
-/** Restarts the spectrometer on channels at these offsets. A channel outside the capture has no bins. */
+/**
+ * Restarts the spectrometer on channels at these offsets. A channel outside the capture has no bins.
+ * `shiftHz` moves them all, each as far as the capture allows.
+ */
 export function selectChannels(
   spectrometer: Spectrometer,
   shape: CaptureShape,
   offsetsHz: readonly number[],
+  shiftHz = 0,
 ): (ChannelBins | undefined)[] {
   const ranges: BinRange[] = [];
   const channels = offsetsHz.map((offsetHz) => {
-    const bins = locate(spectrometer.size, shape, offsetHz, COLUMN.firstRange + ranges.length);
+    const bins = locate(spectrometer.size, shape, offsetHz, shiftHz, COLUMN.firstRange + ranges.length);
     if (bins !== undefined) ranges.push(bins.lowEdge, bins.core, bins.highEdge);
     return bins;
   });
@@ -59,10 +67,13 @@ export function selectChannels(
 function locate(
   size: number,
   { sampleRateHz, channelWidthHz }: CaptureShape,
-  offsetHz: number,
+  nominalHz: number,
+  shiftHz: number,
   firstColumn: number,
 ): ChannelBins | undefined {
-  if (!(Math.abs(offsetHz) <= Math.max(0, sampleRateHz - channelWidthHz) / 2 + 1)) return undefined;
+  const roomHz = Math.max(0, sampleRateHz - channelWidthHz) / 2 + 1;
+  if (!(Math.abs(nominalHz) <= roomHz)) return undefined;
+  const offsetHz = Math.max(-roomHz, Math.min(roomHz, nominalHz + shiftHz));
   const binAt = (frequencyHz: number): number => size / 2 + (frequencyHz / sampleRateHz) * size;
   // Every bin that the channel touches counts, so that a signal on its very edge shows at least half.
   const first = Math.max(0, Math.round(binAt(offsetHz - channelWidthHz / 2)));

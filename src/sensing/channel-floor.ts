@@ -13,7 +13,7 @@ const REFERENCE_WEIGHT = 1 / 16;
 /** Ripple and spurs may lift a channel this far above the quiet parts of its capture. */
 const CHANNEL_OVER_BACKGROUND = fromDb(1);
 /** Where the noise beside it is measured too, a floor moves against that by no more than this. */
-const OWN_WOBBLE = fromDb(0.5);
+export const OWN_WOBBLE = fromDb(0.5);
 
 export interface FloorRules {
   readonly falseAlarmRate: number;

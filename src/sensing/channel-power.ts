@@ -19,27 +19,32 @@ const DC_SAMPLE_COUNT = 1024;
  * offset is signal, and is put back, so the spike leaves no blind spot.
  */
 export function channelPowers(
-  { rows, columnCount, size }: Spectrometer,
+  spectrometer: Spectrometer,
   slice: Slice,
   bins: ChannelBins,
   dc: DcOffset,
   floor: number,
   powers: Float64Array,
 ): number {
+  const { rows, columnCount, size } = spectrometer;
   const { low, high, unexplained } = findLeakage(slice, bins, floor);
   const kept = { first: low ? bins.core.first : bins.first, end: high ? bins.core.end : bins.end };
   const [scale, lowWeight, highWeight] = [1 / widthOf(kept), low ? 0 : 1, high ? 0 : 1];
-  const dcWeight = kept.first <= size / 2 && size / 2 < kept.end ? size : 0;
-  const dcWander = DC_WANDER * (dc.i ** 2 + dc.q ** 2);
+  const holdsDc = kept.first <= size / 2 && size / 2 < kept.end;
   for (let row = slice.firstRow; row < slice.firstRow + slice.segmentCount; row++) {
     const column = row * columnCount + bins.firstColumn;
-    const deviationI = rows[row * columnCount + COLUMN.meanI]! - dc.i;
-    const deviationQ = rows[row * columnCount + COLUMN.meanQ]! - dc.q;
-    const atDc = dcWeight * Math.max(0, deviationI * deviationI + deviationQ * deviationQ - dcWander);
+    const atDc = holdsDc ? powerAtDc(spectrometer, dc, row) : 0;
     const sum = lowWeight * rows[column]! + rows[column + 1]! + highWeight * rows[column + 2]! + atDc;
     powers[row] = scale * sum + unexplained;
   }
   return widthOf(kept);
+}
+
+/** What a row would have in the bin at DC, but for the radio's own offset. */
+export function powerAtDc({ rows, columnCount, size }: Spectrometer, dc: DcOffset, row: number): number {
+  const deviationI = rows[row * columnCount + COLUMN.meanI]! - dc.i;
+  const deviationQ = rows[row * columnCount + COLUMN.meanQ]! - dc.q;
+  return size * Math.max(0, deviationI ** 2 + deviationQ ** 2 - DC_WANDER * (dc.i ** 2 + dc.q ** 2));
 }
 
 /** A segment of constant samples, or one with a value that is no number, has no power at all. */

@@ -1,12 +1,16 @@
 import { SassError } from "../runtime/errors.js";
 import type { Samples } from "../runtime/samples.js";
-import { type CaptureShape, type ChannelBins, selectChannels, spectrumSize } from "./channel-bins.js";
-import type { ChannelFloor } from "./channel-floor.js";
-import { channelPowers, dcOffset, type DcOffset, holdsSilence } from "./channel-power.js";
-import { NoiseFloor } from "./noise-floor.js";
-import { PulseTest } from "./pulse-test.js";
-import { independentSamples, type Slice, Spectrometer } from "./spectrometer.js";
-import { toDb } from "./statistics.js";
+import {
+  type CaptureShape,
+  type ChannelBins,
+  selectChannels,
+  spectrumSize,
+  USUAL_WIDTH_HZ,
+} from "./channel-bins.js";
+import { holdsSilence } from "./channel-power.js";
+import { Spectrometer } from "./spectrometer.js";
+import { meanOf, toDb } from "./statistics.js";
+import { type Verdict, WindowJudge } from "./window-judge.js";
 
 export interface DetectorOptions extends CaptureShape {
   /** The chance that noise alone is called busy, for each window and channel. */
@@ -15,34 +19,40 @@ export interface DetectorOptions extends CaptureShape {
   readonly holdOffMs: number;
 }
 
-type Window = Slice & { readonly dc: DcOffset };
 type Fault = "no-samples" | "frozen" | "overload" | "out-of-band";
 
 /**
- * - `energy`: the window's mean power is over the threshold.
+ * - `energy`: the window's mean power is over the threshold, or that of a part of a wide channel is.
  * - `pulses`: a part of the window is louder than the rest.
  * - `hold-off`: free now, but detected too recently.
  * - `no-samples`, `frozen`, `overload`, `out-of-band`: the channel could not be sensed.
  */
 export type ReadingReason = "free" | "energy" | "pulses" | "hold-off" | Fault;
 
-/** Levels are the power within the channel, in dB of full scale; -300 if the channel could not be sensed. */
-export interface ChannelReading {
+/** Its levels are -300 if the channel could not be sensed. */
+export interface ChannelReading extends Omit<Verdict, "reason"> {
   readonly busy: boolean;
   readonly reason: ReadingReason;
-  readonly energyDb: number;
-  readonly thresholdDb: number;
-  readonly floorDb: number;
+}
+
+/** The power in bins of equal width, in dB of full scale. */
+export interface WindowSpectrum {
+  readonly lowHz: number;
+  readonly highHz: number;
+  readonly levelsDb: readonly number[];
+}
+
+interface Channel {
+  readonly centreHz: number;
+  readonly bins: ChannelBins | undefined;
 }
 
 /** 2 ms on a 250 kHz channel. */
 export const MIN_SEGMENTS = 12;
-/** Clipping squeezes the noise, so it is not learnt from; heavy clipping can hide a signal. */
-const CLIPPED_TOO_MUCH_TO_LEARN = 0.01;
+/** Heavy clipping can hide a signal. */
 const CLIPPED_TOO_MUCH_TO_SENSE = 0.1;
-/** The part of the false-alarm rate that is spent on looking for pulses, which gain little from more. */
-const PULSE_SHARE = 0.2;
-const HIGHEST_PULSE_RATE = 0.002;
+/** A channel that is moved must learn its floor again, so it is moved only in steps of this share of its width. */
+const CORRECTION_STEP = 1 / 32;
 /** Noise never repeats this many values. */
 const REPEAT_LENGTH = 512;
 
@@ -51,19 +61,18 @@ export function checkFalseAlarmRate(falseAlarmRate: number): void {
   throw new SassError("usage", `The false-alarm rate must be from 1e-12 to 0.5, not ${falseAlarmRate}.`);
 }
 
-/** Says, window by window, whether channels hold more than noise. docs/guide/sensing.md explains how. */
+/** Says, window by window, whether channels hold more than noise. docs/internals/detector.md explains how. */
 export class EnergyDetector {
   private readonly spectrometer: Spectrometer;
-  private readonly noise: NoiseFloor;
-  private readonly spectrum: Float64Array;
-  private readonly pulseRate: number;
-  private readonly pulseTests = new WeakMap<ChannelFloor, PulseTest>();
+  private readonly judge: WindowJudge;
+  private readonly meanSpectrum: Float64Array;
   private readonly detectedAtMs = new Map<number, number>();
   private readonly lastBlockStart = new Float32Array(REPEAT_LENGTH);
-  private scratch = new Float64Array(0);
-  private tunedHz = 0;
-  private centresHz: readonly number[] = [];
-  private channels: (ChannelBins | undefined)[] = [];
+  private correctionHz = 0;
+  private window = { tunedHz: 0, shiftHz: 0, own: [] as Channel[], surveyed: [] as Channel[] };
+  /** What is wrong with the window that has ended, if anything. */
+  private fault: Fault | undefined = "no-samples";
+  private surveyReadings: ChannelReading[] | undefined;
   private sensing = false;
   private repeated = false;
 
@@ -73,19 +82,35 @@ export class EnergyDetector {
     if (![sampleRateHz, usableBandwidthHz, channelWidthHz].every((hz) => hz > 0 && hz < Infinity)) {
       throw new SassError("usage", "The sample rate, usable bandwidth and channel width must be positive.");
     }
-    this.spectrometer = new Spectrometer(spectrumSize(options));
-    this.pulseRate = Math.min(HIGHEST_PULSE_RATE, PULSE_SHARE * options.falseAlarmRate);
-    const rules = { falseAlarmRate: options.falseAlarmRate - this.pulseRate, looksAhead: false };
-    this.noise = new NoiseFloor(this.spectrometer.size, options, rules);
-    this.spectrum = new Float64Array(this.spectrometer.size);
+    this.spectrometer = new Spectrometer(spectrumSize(options, USUAL_WIDTH_HZ));
+    this.judge = new WindowJudge(this.spectrometer, options, options.falseAlarmRate);
+    this.meanSpectrum = new Float64Array(this.spectrometer.size);
+  }
+
+  /** From the next window on, signals are sought this far above their nominal place: the crystal's error. */
+  correct(offsetHz: number): void {
+    const stepHz = CORRECTION_STEP * this.options.channelWidthHz;
+    if (Math.abs(offsetHz - this.correctionHz) > stepHz)
+      this.correctionHz = Math.round(offsetHz / stepHz) * stepHz;
   }
 
   /** Starts a window. One that was begun and not ended is discarded, and teaches nothing. */
-  begin(tunedHz: number, channelCentresHz: readonly number[]): void {
-    const offsetsHz = channelCentresHz.map((centreHz) => centreHz - tunedHz);
-    this.channels = selectChannels(this.spectrometer, this.options, offsetsHz);
-    this.tunedHz = tunedHz;
-    this.centresHz = [...channelCentresHz];
+  begin(tunedHz: number, centresHz: readonly number[], surveyedHz: readonly number[] = []): void {
+    const { options, correctionHz: shiftHz } = this;
+    const allHz = [...centresHz, ...surveyedHz];
+    const offsetsHz = allHz.map((centreHz, index) => {
+      const isPassed =
+        Math.abs(centreHz - tunedHz) <= (options.usableBandwidthHz - options.channelWidthHz) / 2 + 1;
+      return index < centresHz.length || isPassed ? centreHz - tunedHz : Infinity;
+    });
+    const channels = selectChannels(this.spectrometer, options, offsetsHz, shiftHz).map((bins, index) => ({
+      centreHz: allHz[index]!,
+      bins,
+    }));
+    const own = channels.splice(0, centresHz.length);
+    this.window = { tunedHz, shiftHz, own, surveyed: channels };
+    this.fault = "no-samples";
+    this.surveyReadings = undefined;
     this.sensing = true;
     this.repeated = false;
   }
@@ -100,28 +125,48 @@ export class EnergyDetector {
     this.spectrometer.push(samples);
   }
 
-  /** Ends the window, with a reading for each of its channels. */
+  /** Ends the window, with a reading for each of `centresHz`. */
   end(nowMs: number): ChannelReading[] {
-    const fault = this.findFault();
+    this.fault = this.findFault();
     this.sensing = false;
-    if (fault !== undefined) return this.centresHz.map(() => unsensed(fault));
-    const { spectrometer } = this;
-    const spectrum = spectrometer.takeSpectrum(this.spectrum);
-    const window = { spectrum, firstRow: 0, segmentCount: spectrometer.rowCount, dc: dcOffset(spectrometer) };
-    this.noise.measure(this.tunedHz, window, this.mayLearn);
-    if (this.scratch.length <= window.segmentCount) this.scratch = new Float64Array(2 * window.segmentCount);
-    return this.channels.map((bins, index) =>
-      bins === undefined ? unsensed("out-of-band") : this.read(window, bins, this.centresHz[index]!, nowMs),
-    );
+    this.spectrometer.takeSpectrum(this.meanSpectrum);
+    if (this.fault === undefined) this.judge.measure(this.window.tunedHz, this.meanSpectrum);
+    return this.window.own.map((channel) => {
+      const reading = this.read(channel);
+      if (reading.activity !== undefined) this.detectedAtMs.set(channel.centreHz, nowMs);
+      const sinceMs = nowMs - (this.detectedAtMs.get(channel.centreHz) ?? -Infinity);
+      return !reading.busy && sinceMs < this.options.holdOffMs
+        ? { ...reading, busy: true, reason: "hold-off" }
+        : reading;
+    });
+  }
+
+  /** A reading for each of `surveyedHz` in the window that has ended. They know no hold-off. */
+  survey(): ChannelReading[] {
+    if (this.sensing) return this.window.surveyed.map(() => unsensed("no-samples"));
+    return (this.surveyReadings ??= this.window.surveyed.map((channel) => this.read(channel)));
+  }
+
+  /** The passband in the window that has ended, in at most `binCount` bins. */
+  spectrum(binCount = 128): WindowSpectrum | undefined {
+    if (this.fault === "no-samples") return undefined;
+    const { size } = this.spectrometer;
+    const { sampleRateHz, usableBandwidthHz } = this.options;
+    const usable = Math.floor(size * Math.min(1, usableBandwidthHz / sampleRateHz));
+    const step = Math.ceil(usable / binCount);
+    const length = Math.floor(usable / step);
+    const first = Math.ceil((size - length * step) / 2);
+    const levelsDb = Array.from({ length }, (_, at) => {
+      const power = (meanOf(this.meanSpectrum, first + at * step, first + (at + 1) * step) * step) / size;
+      return Math.round(10 * toDb(power)) / 10;
+    });
+    const lowHz = this.window.tunedHz - this.window.shiftHz + ((first - 0.5) / size - 0.5) * sampleRateHz;
+    return { lowHz, highHz: lowHz + ((length * step) / size) * sampleRateHz, levelsDb };
   }
 
   close(): void {
     this.sensing = false;
     this.spectrometer.close();
-  }
-
-  private get mayLearn(): boolean {
-    return this.spectrometer.clippedShare <= CLIPPED_TOO_MUCH_TO_LEARN;
   }
 
   private findFault(): Fault | undefined {
@@ -131,32 +176,10 @@ export class EnergyDetector {
     return spectrometer.clippedShare > CLIPPED_TOO_MUCH_TO_SENSE ? "overload" : undefined;
   }
 
-  private read(window: Window, bins: ChannelBins, centreHz: number, nowMs: number): ChannelReading {
-    const { spectrometer, mayLearn } = this;
-    const floor = this.noise.of(centreHz, bins);
-    const sums = this.scratch.subarray(0, window.segmentCount + 1);
-    const binCount = channelPowers(spectrometer, window, bins, window.dc, floor.level, sums.subarray(1));
-    for (let segment = 1; segment < sums.length; segment++) sums[segment]! += sums[segment - 1]!;
-
-    const power = sums.at(-1)! / window.segmentCount;
-    const variance = 1 / independentSamples(binCount, window.segmentCount);
-    const threshold = floor.threshold(variance);
-    const loud = !(power <= threshold);
-    if (!this.pulseTests.has(floor)) this.pulseTests.set(floor, new PulseTest(this.pulseRate));
-    const pulsed = this.pulseTests.get(floor)!.examine(sums, binCount, mayLearn && !loud);
-    floor.observe(power, variance, mayLearn && !pulsed);
-
-    if (loud || pulsed) this.detectedAtMs.set(centreHz, nowMs);
-    const isHeldOff = nowMs - (this.detectedAtMs.get(centreHz) ?? -Infinity) < this.options.holdOffMs;
-    const reason = loud ? "energy" : pulsed ? "pulses" : isHeldOff ? "hold-off" : "free";
-    const inChannelDb = (perBin: number): number =>
-      toDb((perBin * (bins.end - bins.first)) / spectrometer.size);
-    const [energyDb, thresholdDb, floorDb] = [
-      inChannelDb(power),
-      inChannelDb(threshold),
-      inChannelDb(floor.level),
-    ];
-    return { busy: reason !== "free", reason, energyDb, thresholdDb, floorDb };
+  private read({ centreHz, bins }: Channel): ChannelReading {
+    if (this.fault !== undefined || bins === undefined) return unsensed(this.fault ?? "out-of-band");
+    const verdict = this.judge.judge(centreHz + this.window.shiftHz, bins);
+    return { busy: verdict.reason !== "free", ...verdict };
   }
 }
 

@@ -31,6 +31,7 @@ export class NoiseProfile {
   private readonly bands: Band[] = [];
   private readonly bandWidth: number;
   private readonly channelWidth: number;
+  private readonly hasShoulders: boolean;
   private levels: number[] = [];
   private quiet: boolean[] = [];
   private segmentCount = 1;
@@ -42,7 +43,10 @@ export class NoiseProfile {
     { sampleRateHz, usableBandwidthHz, channelWidthHz }: CaptureShape,
   ) {
     this.channelWidth = Math.min(size, (channelWidthHz / sampleRateHz) * size);
-    this.bandWidth = Math.max(4, Math.round(Math.min(this.channelWidth / BANDS_PER_CHANNEL, size / 16)));
+    this.hasShoulders = channelWidthHz <= usableBandwidthHz;
+    // Little is left beside a channel that takes much of the capture, and only narrow bands fit there.
+    const widest = size / (this.channelWidth > size / 3 ? 64 : 16);
+    this.bandWidth = Math.max(4, Math.round(Math.min(this.channelWidth / BANDS_PER_CHANNEL, widest)));
     const halfUsable = ((usableBandwidthHz / sampleRateHz) * size) / 2;
     // The three bins at DC are left out.
     for (let near = 2; near + this.bandWidth <= size / 2; near += this.bandWidth) {
@@ -96,7 +100,13 @@ export class NoiseProfile {
 
   /** The most that noise alone can be in a channel. Anything above is a signal, however long it has been on. */
   ceiling(channel: BinRange): number {
-    if (!this.isWide) return Math.min(this.highestNoise, this.medianIn(channel) * SPURS_OVER_MEDIAN);
+    if (!this.isWide) {
+      return Math.min(
+        this.highestNoise,
+        this.medianIn(channel) * SPURS_OVER_MEDIAN,
+        this.shoulders(channel) * FAR_RIPPLE,
+      );
+    }
     const reach = 2 * widthOf(channel);
     const below = this.lowestIn({ first: channel.first - reach, end: channel.first });
     const above = this.lowestIn({ first: channel.end, end: channel.end + reach });
@@ -108,6 +118,14 @@ export class NoiseProfile {
   likelyNoise(channel: BinRange): number {
     const level = Math.min(this.background()?.level ?? Infinity, this.mirrorLevel(channel));
     return Math.min(level, this.ceiling(channel) / NEAR_RIPPLE);
+  }
+
+  /** A flat signal that fills a channel ends at its edges, on both sides, more steeply than the filters fall. */
+  private shoulders(channel: BinRange): number {
+    if (!this.hasShoulders) return Infinity;
+    const guard = widthOf(channel) / BANDS_PER_CHANNEL;
+    const below = this.lowestIn({ first: 0, end: channel.first + guard });
+    return Math.max(below, this.lowestIn({ first: channel.end - guard, end: this.size }));
   }
 
   /** The filters are symmetric, so the mirror image of a channel has rolled off as far as it has. */

@@ -1,9 +1,17 @@
 import { independentSamples } from "./spectrometer.js";
-import { LARGEST_WOBBLE, powerQuantile, stretchDeviations, thresholdRatio } from "./statistics.js";
+import {
+  deviationsFor,
+  LARGEST_WOBBLE,
+  powerQuantile,
+  stretchDeviations,
+  thresholdRatio,
+} from "./statistics.js";
 import { Unsteadiness } from "./unsteadiness.js";
 
 /** In segments: 0.5, 2 and 8 ms on a 250 kHz channel. */
 export const PULSE_LENGTHS = [3, 12, 48];
+/** The end of a window is tried by itself: a user that has just begun is the one that a burst would hit. */
+const END_SHARE = 0.25;
 
 /**
  * Finds a stretch of a window that is louder than the whole: sparse pulses, or a transmission that has
@@ -21,12 +29,15 @@ export class PulseTest {
     let found = false;
     let learnable = mayLearn;
     const dips = lengths.map((length, scale) => {
-      const { peak, squaredDip } = scan(sums, length);
+      const { peak, last, squaredDip } = scan(sums, length);
       const whiteVariance =
         1 / independentSamples(binCount, length) - 1 / independentSamples(binCount, segmentCount);
-      const deviations = stretchDeviations(this.falseAlarmRate / lengths.length, segmentCount, length);
+      const chance = this.falseAlarmRate / lengths.length;
+      const deviations = stretchDeviations((1 - END_SHARE) * chance, segmentCount, length);
       const { extraVariance } = this.unsteadiness[scale]!;
       if (peak > thresholdRatio(deviations, whiteVariance, extraVariance)) found = true;
+      if (last > thresholdRatio(deviationsFor(END_SHARE * chance), whiteVariance, extraVariance))
+        found = true;
       if (peak > Math.max(LARGEST_WOBBLE, powerQuantile(deviations, whiteVariance))) learnable = false;
       return { squaredDip, whiteVariance };
     });
@@ -37,18 +48,19 @@ export class PulseTest {
   }
 }
 
-/** The loudest stretch of this length, and the mean square of the dips, both relative to the window's mean. */
-function scan(sums: Float64Array, length: number): { peak: number; squaredDip: number } {
+/** The loudest and the last stretch of this length, and the mean square of the dips, relative to the window's mean. */
+function scan(sums: Float64Array, length: number): { peak: number; last: number; squaredDip: number } {
   const segmentCount = sums.length - 1;
   const scale = segmentCount / (sums[segmentCount]! * length);
   let peak = 0;
+  let level = 0;
   let dipSquares = 0;
   for (let end = length; end <= segmentCount; end++) {
-    const level = (sums[end]! - sums[end - length]!) * scale;
+    level = (sums[end]! - sums[end - length]!) * scale;
     if (level > peak) peak = level;
     const dip = (1 - level + Math.abs(1 - level)) / 2;
     dipSquares += dip * dip;
   }
   // Half of all stretches are dips.
-  return { peak, squaredDip: (2 * dipSquares) / (segmentCount - length + 1) };
+  return { peak, last: level, squaredDip: (2 * dipSquares) / (segmentCount - length + 1) };
 }

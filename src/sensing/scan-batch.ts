@@ -1,5 +1,11 @@
 import type { Samples } from "../runtime/samples.js";
-import { type CaptureShape, type ChannelBins, selectChannels, spectrumSize } from "./channel-bins.js";
+import {
+  type CaptureShape,
+  type ChannelBins,
+  selectChannels,
+  spectrumSize,
+  USUAL_WIDTH_HZ,
+} from "./channel-bins.js";
 import { holdsSilence } from "./channel-power.js";
 import { type MeanSpectrum, type Slice, Spectrometer } from "./spectrometer.js";
 import { meanOf } from "./statistics.js";
@@ -24,7 +30,9 @@ export class ScanBatch {
     private readonly shape: CaptureShape,
     private readonly longestS: number,
   ) {
-    this.spectrometer = new Spectrometer(spectrumSize(shape));
+    // A whole capture has no sides to show, and is better cut finely in time.
+    const widestHz = shape.channelWidthHz <= shape.usableBandwidthHz ? 2 * USUAL_WIDTH_HZ : Infinity;
+    this.spectrometer = new Spectrometer(spectrumSize(shape, widestHz));
   }
 
   /** Forgets all samples, and watches channels at these offsets from now on. */

@@ -152,3 +152,14 @@ describe("SigmfWriter", () => {
     expect([...queue.peek()]).toEqual([7, 8]);
   });
 });
+
+it("records 16-bit samples whole, widens an 8-bit burst among them, and counts its limit in bytes", async () => {
+  const { writer, stem, warnings } = await create({ maxBytes: 16 });
+  writer.write(Int16Array.of(1, -1, 32767, -32768), at(0));
+  writer.write(Int8Array.of(1, -128, 127, 0, 5, 5), at(1));
+  await writer.close();
+  const read = await readAll(stem);
+  expect(read.datatype).toBe("ci16_le");
+  expect(read.values.map((value) => value * 32768)).toEqual([1, -1, 32767, -32768, 256, -32768, 32512, 0]);
+  expect(warnings).toEqual([expect.stringMatching(/limit of 16 bytes/)]);
+});

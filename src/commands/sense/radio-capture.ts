@@ -7,7 +7,7 @@ import { isWithin } from "../../radios/profile.js";
 import type { Radio } from "../../radios/radio.js";
 import { type Clock, systemClock } from "../../runtime/clock.js";
 import { SassError } from "../../runtime/errors.js";
-import { spectrumSize } from "../../sensing/channel-bins.js";
+import { spectrumSize, USUAL_WIDTH_HZ } from "../../sensing/channel-bins.js";
 import { type Capture, type CaptureBlock, checkChannelWidth, type Warn } from "./capture.js";
 import { SURVEY_FLAGS } from "./options.js";
 import type { SenseRequest } from "./request.js";
@@ -37,7 +37,7 @@ export async function openRadioCapture(request: SenseRequest, flags: Flags, warn
   const tuningsHz = [...channelsByTuning.keys()];
   checkSweep(tuningsHz, profile);
 
-  const leastMs = ((LEAST_SPECTRA * spectrumSize(shape)) / sampleRateHz) * 1e3;
+  const leastMs = ((LEAST_SPECTRA * spectrumSize(shape, USUAL_WIDTH_HZ)) / sampleRateHz) * 1e3;
   const dwellMs = Math.max(leastMs, tuningsHz.length > 1 ? request.dwell : request.duration);
   const sweepMs = tuningsHz.length * (dwellMs + profile.retuneMs + profile.latencyMs);
   if (tuningsHz.length > 1 && sweepMs > request.duration) {
