@@ -3,13 +3,16 @@ import { formatHz } from "../runtime/units.js";
 import { DriverError } from "./driver-error.js";
 import type { RadioRequest } from "./plugin.js";
 import type { RadioProfile } from "./profile.js";
-import type { Radio, SampleBlock, Transmission, TransmitResult } from "./radio.js";
+import type { Radio, RadioSamples, SampleBlock, Transmission, TransmitResult } from "./radio.js";
 
 export type DriverOptions = Pick<RadioRequest, "onWarning">;
 
 /** One spell of a device, from its opening to its release. `HardwareRadio` keeps the calls in order. */
-export interface Connection extends Pick<Radio, "open" | "listen" | "read" | "stopListening"> {
-  transmit?(transmission: Transmission): Promise<TransmitResult>;
+export interface Connection<Samples extends RadioSamples = Int8Array> extends Omit<
+  Radio<Samples>,
+  "profile" | "transmit" | "close"
+> {
+  transmit?(transmission: Transmission<Samples>): Promise<TransmitResult>;
   /** Makes the call in progress end soon. */
   interrupt(): void;
   /** Frees whatever `open` got, however far it came. Called once, with no call in progress. */
@@ -17,8 +20,8 @@ export interface Connection extends Pick<Radio, "open" | "listen" | "read" | "st
 }
 
 /** What all drivers share: the order of calls, their arguments' ranges, and closing in any state. */
-export class HardwareRadio implements Radio {
-  private connection: Connection | undefined;
+export class HardwareRadio<Samples extends RadioSamples = Int8Array> implements Radio<Samples> {
+  private connection: Connection<Samples> | undefined;
   private inProgress: Promise<unknown> | undefined;
   private closing: Promise<void> = Promise.resolve();
   private closeCount = 0;
@@ -27,7 +30,7 @@ export class HardwareRadio implements Radio {
 
   constructor(
     readonly profile: RadioProfile,
-    private readonly connect: () => Connection | Promise<Connection>,
+    private readonly connect: () => Connection<Samples> | Promise<Connection<Samples>>,
   ) {}
 
   async open(): Promise<void> {
@@ -47,15 +50,15 @@ export class HardwareRadio implements Radio {
     }
   }
 
-  listen(centreHz: number): Promise<void> {
+  listen(centreHz: number, untilMs?: number): Promise<void> {
     return this.use(async (connection) => {
       this.checkFrequency(centreHz);
-      await connection.listen(centreHz);
+      await connection.listen(centreHz, untilMs);
       this.isListening = true;
     });
   }
 
-  read(deadlineMs: number): Promise<SampleBlock | undefined> {
+  read(deadlineMs: number): Promise<SampleBlock<Samples> | undefined> {
     return this.use((connection) => {
       if (!this.isListening) throw new SassError("usage", "Call listen() before read().");
       return connection.read(deadlineMs);
@@ -70,19 +73,34 @@ export class HardwareRadio implements Radio {
     });
   }
 
-  transmit(transmission: Transmission): Promise<TransmitResult> {
+  transmit(transmission: Transmission<Samples>): Promise<TransmitResult> {
     return this.use((connection) => {
       if (connection.transmit === undefined) {
-        throw new SassError("usage", "An RTL-SDR can only receive. Transmit with a HackRF.");
+        throw new SassError("usage", "This radio can only receive. Transmit with a HackRF.");
       }
       // libhackrf would refuse too, but only after switching the transmitter on.
-      if (this.isListening) throw new SassError("usage", "Call stopListening() before transmit().");
+      if (this.isListening && !this.profile.fullDuplex)
+        throw new SassError("usage", "Call stopListening() before transmit().");
       const { samples, centreHz, startMs, latestStartMs } = transmission;
       if (samples.length === 0 || samples.length % 2 !== 0 || !Number.isFinite(startMs + latestStartMs)) {
         throw new SassError("usage", "A transmission needs whole I, Q pairs and finite times.");
       }
+      if (transmission.rest !== undefined && !this.profile.canStream) {
+        throw new SassError("usage", "This radio sends one burst at a time, and cannot take a `rest`.");
+      }
       this.checkFrequency(centreHz);
       return connection.transmit(transmission);
+    });
+  }
+
+  needsCalibration(centreHz: number): boolean {
+    return this.connection?.needsCalibration?.(centreHz) ?? false;
+  }
+
+  calibrate(centreHz: number): Promise<void> {
+    return this.use(async (connection) => {
+      this.checkFrequency(centreHz);
+      await connection.calibrate?.(centreHz);
     });
   }
 
@@ -100,7 +118,7 @@ export class HardwareRadio implements Radio {
     return this.closing;
   }
 
-  private async use<Result>(call: (connection: Connection) => Promise<Result>): Promise<Result> {
+  private async use<Result>(call: (connection: Connection<Samples>) => Promise<Result>): Promise<Result> {
     const connection = this.connection;
     if (connection === undefined) throw closedError();
     if (this.failure !== undefined) throw this.failure;

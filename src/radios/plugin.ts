@@ -2,7 +2,7 @@ import type { Setting, ValuesOf } from "../options/setting.js";
 import type { BandPlan } from "../protocol/band-plan.js";
 import type { Findings } from "./findings.js";
 import type { RadioProfile } from "./profile.js";
-import type { Radio } from "./radio.js";
+import type { AnyRadio } from "./radio.js";
 import type { RadioSettings } from "./settings.js";
 
 /** Which device to open: the plug-in's name, and whatever it read after the colon. */
@@ -63,7 +63,7 @@ export interface RadioPlugin<Device = unknown, Options = unknown> {
   /** For a radio whose abilities only the device can tell. */
   askProfile?(request: RadioRequest<Device, Options>): Promise<RadioProfile>;
   /** Does no I/O and loads no library until the radio is opened. */
-  create(request: RadioRequest<Device, Options>, profile: RadioProfile): Radio;
+  create(request: RadioRequest<Device, Options>, profile: RadioProfile): AnyRadio;
   /** Checks library and devices for `sassd doctor`. Without `wanted`, the user did not name this radio. */
   probe?(findings: Findings, wanted: Device | undefined): Promise<FoundRadio<Device>[]>;
   /** Whether it is probed although not named. Never set this if listing devices can search the network. */

@@ -23,6 +23,20 @@ export interface RadioProfile {
   readonly radiates?: boolean;
   /** How much longer than its burst it is in transmit mode. */
   readonly keyingMs?: number;
+  /** It ends a block where `listen` is told to. The newest sample is then at most this much older. */
+  readonly turnLatencyMs?: number;
+  /** It can send a transmission's `rest`. */
+  readonly canStream?: boolean;
+  /** 8 unless given. With 16 it gives and takes `Int16Array`. */
+  readonly sampleBits?: 8 | 16;
+  /** It goes on listening while it transmits. */
+  readonly fullDuplex?: boolean;
+  /** Its own clock starts a burst on time or not at all. `transmit` must be called `turnaroundMs` before. */
+  readonly timedBursts?: boolean;
+  /** Its retunes are slow or costly, so one tuning for the whole plan is better where that fits. */
+  readonly prefersSpan?: boolean;
+  /** The longest that `calibrate` radiates. */
+  readonly calibrationMs?: number;
 }
 
 export function radiates(profile: RadioProfile): boolean {

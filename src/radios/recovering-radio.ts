@@ -1,7 +1,7 @@
 import type { Clock } from "../runtime/clock.js";
 import { SassError } from "../runtime/errors.js";
 import type { RadioProfile } from "./profile.js";
-import type { Radio, SampleBlock, Transmission, TransmitResult } from "./radio.js";
+import type { Radio, RadioSamples, SampleBlock, Transmission, TransmitResult } from "./radio.js";
 
 const FIRST_RETRY_MS = 100;
 /** Leaves most of 5 s after a replug for opening the device and finding the next burst. */
@@ -37,9 +37,9 @@ function hasKind(error: unknown, ...kinds: SassError["kind"][]): error is SassEr
  * A radio that outlives its device's faults. In an outage every call rejects at once with kind `radio`,
  * while a new radio from `create` is opened in the background, which applies every setting again.
  */
-export class RecoveringRadio implements Radio {
+export class RecoveringRadio<Samples extends RadioSamples = Int8Array> implements Radio<Samples> {
   readonly profile: RadioProfile;
-  private radio: Radio;
+  private radio: Radio<Samples>;
   private isUsable = false;
   private outage: Outage | undefined;
   /** Ends all recovery: a hung call, or a bug. */
@@ -51,7 +51,7 @@ export class RecoveringRadio implements Radio {
   private missedListen = false;
 
   constructor(
-    private readonly create: () => Radio,
+    private readonly create: () => Radio<Samples>,
     private readonly options: RecoveryOptions,
   ) {
     this.radio = create();
@@ -70,15 +70,15 @@ export class RecoveringRadio implements Radio {
     }
   }
 
-  listen(centreHz: number): Promise<void> {
+  listen(centreHz: number, untilMs?: number): Promise<void> {
     this.listeningHz = centreHz;
     return this.use("receive", (radio) => {
       this.missedListen = false;
-      return radio.listen(centreHz);
+      return radio.listen(centreHz, untilMs);
     });
   }
 
-  read(deadlineMs: number): Promise<SampleBlock | undefined> {
+  read(deadlineMs: number): Promise<SampleBlock<Samples> | undefined> {
     return this.use("receive", async (radio) => {
       if (this.missedListen && this.listeningHz !== undefined) await radio.listen(this.listeningHz);
       const block = await radio.read(deadlineMs);
@@ -98,12 +98,20 @@ export class RecoveringRadio implements Radio {
     });
   }
 
-  transmit(transmission: Transmission): Promise<TransmitResult> {
+  transmit(transmission: Transmission<Samples>): Promise<TransmitResult> {
     return this.use("transmit", async (radio) => {
       const result = await radio.transmit(transmission);
       if (result.outcome !== "late") this.noteSuccess("transmit");
       return result;
     });
+  }
+
+  needsCalibration(centreHz: number): boolean {
+    return this.isUsable && (this.radio.needsCalibration?.(centreHz) ?? false);
+  }
+
+  calibrate(centreHz: number): Promise<void> {
+    return this.use("transmit", async (radio) => radio.calibrate?.(centreHz));
   }
 
   /** Rejects only with kind `hung`. */
@@ -115,7 +123,10 @@ export class RecoveringRadio implements Radio {
     await this.reopening;
   }
 
-  private async use<Result>(direction: Direction, call: (radio: Radio) => Promise<Result>): Promise<Result> {
+  private async use<Result>(
+    direction: Direction,
+    call: (radio: Radio<Samples>) => Promise<Result>,
+  ): Promise<Result> {
     if (this.fatal !== undefined) throw this.fatal;
     if (!this.isUsable) throw this.outage?.cause ?? new SassError("radio", "The radio is closed.");
     try {

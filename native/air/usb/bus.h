@@ -13,7 +13,7 @@
 /* All that TypeScript sets or reads is a named number. src/air/usb/device.ts gives the meanings. */
 #define USB_PROPERTIES(X) \
   /* Build */ \
-  X(model) X(firmwareApi) X(crystalPpm) X(pathLossDb) X(controlMs) \
+  X(model) X(firmwareApi) X(crystalPpm) X(pathLossDb) X(controlMs) X(environment) X(speedKmh) X(seed) \
   /* Faults */ \
   X(busy) X(noPermission) X(kernelDriver) X(kernelDriverStuck) X(pllUnlocked) X(stall) \
   X(stallUntilReopen) X(failControls) X(hangControl) X(freezeControl) X(onlyRequest) X(hangCancel) \
