@@ -4,6 +4,7 @@ import type { Mode, Waveform } from "./waveform.js";
 // prettier-ignore
 export const WAVEFORMS: readonly Waveform[] = [
   (await import("./gmsk/waveform.js")).gmsk,
+  (await import("./ofdm/waveform.js")).ofdm,
 ];
 
 export const MODES: readonly Mode[] = WAVEFORMS.flatMap((waveform) => waveform.modes);
