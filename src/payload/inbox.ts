@@ -2,10 +2,10 @@ import type { Clock } from "../runtime/clock.js";
 import type { PayloadListener } from "./events.js";
 import { FileInbox } from "./files/file-inbox.js";
 import { MessageReceiver } from "./messages/message-receiver.js";
-import type { ReceivingOptions } from "./options.js";
-import { PAYLOAD_TYPE, type ReceivedPayload } from "./payload-type.js";
+import type { ReceivingOptions, Surroundings } from "./options.js";
+import { carriesFiles, type ReceivedPayload } from "./payload-type.js";
 
-export interface InboxOptions extends ReceivingOptions {
+export interface InboxOptions extends ReceivingOptions, Surroundings {
   readonly clock: Clock;
   readonly onEvent: PayloadListener;
 }
@@ -18,10 +18,11 @@ export class Inbox {
   private saidFilesAreIgnored = false;
   private closed = false;
 
-  constructor({ clock, outputDir, fileLimits = {}, onMessage = (): void => {}, onEvent }: InboxOptions) {
+  constructor(options: InboxOptions) {
+    const { clock, outputDir, onMessage, onEvent } = options;
     const onLost = (count: number): void => onEvent({ event: "messages-lost", count });
-    this.messages = new MessageReceiver(clock, { onMessage, onLost });
-    this.files = outputDir === undefined ? undefined : new FileInbox(outputDir, fileLimits, clock, onEvent);
+    this.messages = new MessageReceiver(clock, { onMessage: (message) => onMessage?.(message), onLost });
+    this.files = outputDir === undefined ? undefined : new FileInbox(outputDir, options);
     this.onEvent = onEvent;
   }
 
@@ -30,7 +31,7 @@ export class Inbox {
     if (this.closed) return;
     this.messages.accept(burst);
     const { payloadType, payload } = burst;
-    if (payloadType !== PAYLOAD_TYPE.fileSymbol && payloadType !== PAYLOAD_TYPE.fileAnnouncement) return;
+    if (!carriesFiles(payloadType)) return;
     if (this.files !== undefined) {
       this.files.accept(payloadType, payload);
     } else if (!this.saidFilesAreIgnored) {
@@ -44,7 +45,7 @@ export class Inbox {
     await this.files?.idle();
   }
 
-  /** Gives out the messages that wait for parity, and finishes the files that have arrived in full. */
+  /** Gives out the messages that wait for parity or a repeat, and finishes the files that have arrived in full. */
   async close(): Promise<void> {
     this.closed = true;
     this.messages.close();

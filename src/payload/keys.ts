@@ -1,10 +1,19 @@
-import { createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject } from "node:crypto";
+import {
+  createPrivateKey,
+  createPublicKey,
+  createSecretKey,
+  generateKeyPairSync,
+  type KeyObject,
+  randomBytes,
+} from "node:crypto";
 import { closeSync, mkdirSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { messageOf, SassError } from "../runtime/errors.js";
+import { SECRET_KEY_BYTES } from "./cipher.js";
 
 const MAX_KEY_FILE_BYTES = 65_536;
 const MAKE_A_PAIR = "Make a pair with: sassd keygen";
+const SECRET_LABEL = "SASS SECRET KEY V1";
 
 type KeyHalf = "private" | "public";
 
@@ -19,13 +28,7 @@ export const readPublicKey = (path: string): KeyObject => readKey(path, "public"
 
 /** Writes `<name>.key`, which only its owner can read, and `<name>.pub`: both or neither. */
 export function writeKeyPair(name: string): { privatePath: string; publicPath: string } {
-  const stem = name.replace(/\.(key|pub)$/, "");
-  if (/(^|\/)\.{0,2}$/.test(stem)) {
-    throw new SassError(
-      "usage",
-      `"${name}" does not end in a name for the keys. Give one, as in keys/weather.`,
-    );
-  }
+  const stem = stemOf(name, /\.(key|pub)$/);
   const [privatePath, publicPath] = [`${stem}.key`, `${stem}.pub`];
   const { privateKey, publicKey } = generateKeyPairSync("ed25519", {
     privateKeyEncoding: { type: "pkcs8", format: "pem" },
@@ -39,6 +42,36 @@ export function writeKeyPair(name: string): { privatePath: string; publicPath: s
     throw error;
   }
   return { privatePath, publicPath };
+}
+
+/** Writes `<name>.secret`, which only its owner can read, and returns its path. */
+export function writeSecretKey(name: string): string {
+  const path = `${stemOf(name, /\.secret$/)}.secret`;
+  const body = randomBytes(SECRET_KEY_BYTES).toString("base64");
+  createKeyFile(path, `-----BEGIN ${SECRET_LABEL}-----\n${body}\n-----END ${SECRET_LABEL}-----\n`, 0o600);
+  return path;
+}
+
+export function readSecretKey(path: string): KeyObject {
+  const blocks = readBlocks(path);
+  const bytes = blocks.get(SECRET_LABEL);
+  if (bytes?.length === SECRET_KEY_BYTES) return createSecretKey(bytes);
+  if (bytes !== undefined)
+    throw new SassError("usage", `${path} holds a damaged secret key. Copy the file again.`);
+  const isForSigning = blocks.has("PRIVATE KEY") || blocks.has("PUBLIC KEY");
+  const problem = isForSigning
+    ? "holds a key for signing, not a secret key"
+    : `holds no block "BEGIN ${SECRET_LABEL}"`;
+  throw new SassError("usage", `${path} ${problem}. Make one with: sassd keygen --secret`);
+}
+
+function stemOf(name: string, extension: RegExp): string {
+  const stem = name.replace(extension, "");
+  if (!/(^|\/)\.{0,2}$/.test(stem)) return stem;
+  throw new SassError(
+    "usage",
+    `"${name}" does not end in a name for the keys. Give one, as in keys/weather.`,
+  );
 }
 
 function createKeyFile(path: string, text: string, mode: number): void {
@@ -56,11 +89,13 @@ function createKeyFile(path: string, text: string, mode: number): void {
 
 function readKey(path: string, half: KeyHalf): KeyObject {
   const refuse = (problem: string): SassError => new SassError("usage", `${path} ${problem}`);
-  const blocks = [...readText(path).matchAll(/-----BEGIN ([A-Z0-9 ]+)-----([^-]*)-----END \1-----/g)];
-  const labels = blocks.map(([, label]) => label!);
-  const body = blocks.find(([, label]) => label === `${half.toUpperCase()} KEY`)?.[2];
+  const blocks = readBlocks(path);
+  const labels = [...blocks.keys()];
+  const der = blocks.get(`${half.toUpperCase()} KEY`);
 
-  if (body === undefined) {
+  if (der === undefined) {
+    if (blocks.has(SECRET_LABEL))
+      throw refuse(`holds a secret key, which goes with --secret-key. ${MAKE_A_PAIR}`);
     const otherHalf = half === "private" ? "PUBLIC KEY" : "PRIVATE KEY";
     if (labels.some((label) => label.endsWith(otherHalf))) throw refuse(WRONG_HALF[half]);
     if (labels.includes("ENCRYPTED PRIVATE KEY")) {
@@ -75,8 +110,6 @@ function readKey(path: string, half: KeyHalf): KeyObject {
 
   let key: KeyObject;
   try {
-    // Decoded here, because OpenSSL refuses PEM that was indented or rewrapped on its way through a mail.
-    const der = Buffer.from(body.replace(/\s/g, ""), "base64");
     key =
       half === "private"
         ? createPrivateKey({ key: der, format: "der", type: "pkcs8" })
@@ -86,6 +119,14 @@ function readKey(path: string, half: KeyHalf): KeyObject {
   }
   if (key.asymmetricKeyType === "ed25519") return key;
   throw refuse(`holds a key of type ${key.asymmetricKeyType}, not Ed25519. ${MAKE_A_PAIR}`);
+}
+
+/** The first block of each label. Decoded here, because OpenSSL refuses PEM that a mail has indented or rewrapped. */
+function readBlocks(path: string): Map<string, Buffer> {
+  const blocks = [...readText(path).matchAll(/-----BEGIN ([A-Z0-9 ]+)-----([^-]*)-----END \1-----/g)];
+  return new Map(
+    blocks.reverse().map(([, label, body]) => [label!, Buffer.from(body!.replace(/\s/g, ""), "base64")]),
+  );
 }
 
 /** PEM is ASCII, so dropping zero bytes reads UTF-16 as well; a byte-order mark falls outside the block. */

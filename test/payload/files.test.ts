@@ -19,7 +19,7 @@ import {
 
 async function broadcasting(contents, options = {}) {
   const folder = scratchFolder();
-  const outbox = new Outbox({ capacityBytes: CAPACITY_BYTES, ...options });
+  const outbox = new Outbox({ capacityBytes: CAPACITY_BYTES, watchEveryMs: 3600_000, ...options });
   onTestFinished(() => outbox.close());
   for (const [name, bytes] of Object.entries(contents)) {
     writeFileSync(join(folder, name), bytes);

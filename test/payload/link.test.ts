@@ -33,7 +33,7 @@ describe("on the mock air", () => {
     const signingKeys = { unsigned: undefined, "bad-signature": theirs.privateKey, ours: ours.privateKey };
     for (const [name, signingKey] of Object.entries(signingKeys)) {
       expect([receiver.messages, receiver.of("delivered"), receiver.of("lock")]).toEqual([[], [], []]);
-      const baseStation = link.baseStation({ ...SLOW_HACKRF, signingKey });
+      const baseStation = link.baseStation({ ...SLOW_HACKRF, signingKey, repeatMs: 0 });
       for (let line = 0; line < 200; line++) void baseStation.station.sendLine(name.padEnd(500));
       const hasEffect = () =>
         name === "ours"

@@ -1,6 +1,7 @@
 import { createSocket, type Socket } from "node:dgram";
 import { once } from "node:events";
 import { isIPv6 } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { MAX_MESSAGE_BYTES } from "../../payload/messages/message.js";
 import type { Outbox } from "../../payload/outbox.js";
 import { messageOf, SassError } from "../../runtime/errors.js";
@@ -10,6 +11,8 @@ const WARN_EVERY_MS = 10_000;
 const RECEIVE_BUFFER_BYTES = 4 * 2 ** 20;
 /** One burst can bring some 2000 empty datagrams, and recovery by parity many bursts at once. */
 const MAX_UNSENT = { datagrams: 65_536, bytes: 8 * 2 ** 20 };
+/** A large burst must not reach the reader all at once: its socket holds some 200 kB, counting 1 kB more for each. */
+const SALVO = { bytes: 2 ** 16, overheadBytes: 1024, pauseMs: 2 };
 
 /** A socket that counts its drops. It warns of the first at once, and of the rest in one line now and then. */
 class UdpEnd {
@@ -74,7 +77,11 @@ export async function listenForDatagrams(
   } catch (error) {
     await end.close();
     const problem = `Cannot listen for UDP on ${host} port ${port}: ${messageOf(error)}`;
-    throw new SassError("usage", `${problem}. Choose a free port on an address of this computer.`);
+    const isTaken = ["EADDRINUSE", "EACCES"].includes((error as NodeJS.ErrnoException).code ?? "");
+    throw new SassError(
+      isTaken ? "setup" : "usage",
+      `${problem}. Choose a free port on an address of this computer.`,
+    );
   }
   try {
     end.socket.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
@@ -88,6 +95,7 @@ export async function listenForDatagrams(
 /** Sends each received datagram on as one UDP datagram. It never blocks, and nobody has to be listening. */
 export class DatagramSender extends UdpEnd {
   private readonly unsent = { datagrams: 0, bytes: 0 };
+  private salvoBytes = 0;
 
   send(bytes: Uint8Array): void {
     const { unsent, socket } = this;
@@ -104,6 +112,10 @@ export class DatagramSender extends UdpEnd {
       if (error) this.drop(`cannot send to ${host} port ${port}: ${error.message}`);
       unsent.datagrams--;
       unsent.bytes -= bytes.length;
+      this.salvoBytes += bytes.length + SALVO.overheadBytes;
+      if (this.salvoBytes < SALVO.bytes) return;
+      this.salvoBytes = 0;
+      await sleep(SALVO.pauseMs);
     });
   }
 }

@@ -4,13 +4,14 @@
 //   1 byte   bundles in the window, 1..64
 //
 // A data burst goes on with that newest bundle. A parity burst goes on with its row (1 byte, 0..127)
-// and the sum over the window of coefficient(index, row) * (2 bytes of length, then the bundle).
+// and the sum over the window of coefficient(index, row) * (the bundle's length, then the bundle).
+// A length is 2 bytes, or from 65,535 on the bytes ff ff and then 4.
 import { bigEndian, ByteReader, joinBytes, varint } from "../bytes.js";
 import { inverse } from "./galois-field.js";
 
 export const MAX_WINDOW_BUNDLES = 64;
 export const PARITY_ROWS = 128;
-const LENGTH_BYTES = 2;
+const LONG_LENGTH = 0xffff;
 
 export interface Window {
   readonly newest: number;
@@ -34,18 +35,29 @@ export function readWindow(reader: ByteReader): Window | undefined {
 }
 
 /** How much longer than the bundle `index` any parity burst that covers it can be. */
-export function parityOverheadBytes(index: number): number {
+export function parityOverheadBytes(index: number, capacityBytes: number): number {
   const rowBytes = 1;
-  return packWindow({ newest: index + MAX_WINDOW_BUNDLES, count: 1 }).length + rowBytes + LENGTH_BYTES;
+  return (
+    packWindow({ newest: index + MAX_WINDOW_BUNDLES, count: 1 }).length +
+    rowBytes +
+    packLength(capacityBytes).length
+  );
+}
+
+function packLength(length: number): Uint8Array {
+  return length < LONG_LENGTH
+    ? bigEndian(length, 2)
+    : joinBytes([bigEndian(LONG_LENGTH, 2), bigEndian(length, 4)]);
 }
 
 export function withLength(bundle: Uint8Array): Uint8Array {
-  return joinBytes([bigEndian(bundle.length, LENGTH_BYTES), bundle]);
+  return joinBytes([packLength(bundle.length), bundle]);
 }
 
 /** Undefined unless zeros alone follow the bundle, as they do after a sound recovery. */
 export function withoutLength(padded: Uint8Array): Uint8Array | undefined {
   const reader = new ByteReader(padded);
-  const bundle = reader.take(reader.bigEndian(LENGTH_BYTES));
+  const length = reader.bigEndian(2);
+  const bundle = reader.take(length < LONG_LENGTH ? length : reader.bigEndian(4));
   return reader.malformed || reader.rest().some((byte) => byte !== 0) ? undefined : bundle;
 }

@@ -28,7 +28,8 @@ export class ErasureDecoder {
   acceptData(payload: Uint8Array): void {
     const reader = new ByteReader(payload);
     const window = readWindow(reader);
-    if (window === undefined || !this.moveTo(window)) return;
+    if (window === undefined) return;
+    this.moveTo(window);
     this.system.add([[window.newest, 1]], withLength(reader.rest()));
     this.release(this.firstOpen);
   }
@@ -37,7 +38,8 @@ export class ErasureDecoder {
     const reader = new ByteReader(payload);
     const window = readWindow(reader);
     const row = reader.bigEndian(1);
-    if (window === undefined || reader.malformed || row >= PARITY_ROWS || !this.moveTo(window)) return;
+    if (window === undefined || reader.malformed || row >= PARITY_ROWS) return;
+    this.moveTo(window);
     const indices = Array.from({ length: window.count }, (_, age) => window.newest - age);
     const terms = indices.map((index) => [index, coefficient(index, row)] as const);
     this.system.add(terms, reader.rest());
@@ -49,14 +51,18 @@ export class ErasureDecoder {
     this.release(this.newest + 1);
   }
 
-  /** False for a window that lies behind the last one. */
-  private moveTo({ newest, count }: Window): boolean {
+  private moveTo({ newest, count }: Window): void {
     const first = newest + 1 - count;
-    if (first < this.firstOpen) return false;
+    // A window never moves back, so the last one was wild.
+    if (first < this.firstOpen) {
+      this.flush();
+      this.system.forgetBelow(Infinity);
+      this.next = first;
+      this.newest = newest;
+    }
     this.firstOpen = first;
     this.newest = Math.max(this.newest, newest);
     this.widestWindow = Math.max(this.widestWindow, count);
-    return true;
   }
 
   private release(firstOpen: number): void {

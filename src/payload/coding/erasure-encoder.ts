@@ -1,5 +1,6 @@
 import { SassError } from "../../runtime/errors.js";
 import { joinBytes } from "../bytes.js";
+import type { Position } from "../messages/bundle.js";
 import type { MessageQueue } from "../messages/message-queue.js";
 import { PAYLOAD_TYPE, type PreparedPayload } from "../payload-type.js";
 import {
@@ -22,6 +23,7 @@ export const DEFAULT_ERASURE_CODING: ErasureCoding = { dataBursts: 16, parityBur
 
 interface Covered {
   readonly index: number;
+  readonly start: Position;
   readonly bytes: Uint8Array;
   parityCount: number;
 }
@@ -52,6 +54,11 @@ export class ErasureEncoder {
     return this.window.length > 0;
   }
 
+  /** Where the messages begin that parity may still repair. */
+  get firstCovered(): Position | undefined {
+    return this.window[0]?.start;
+  }
+
   /** The next burst while messages are queued: data, or parity that may wait no longer. */
   prepareBusySlot(): PreparedPayload {
     if (this.debt >= this.coding.dataBursts) return this.prepareParity();
@@ -77,7 +84,9 @@ export class ErasureEncoder {
 
   private prepareData(): PreparedPayload {
     const index = this.nextIndex;
-    const { bundle, consume } = this.queue.peek(this.capacityBytes - parityOverheadBytes(index));
+    const { bundle, start, consume } = this.queue.peek(
+      this.capacityBytes - parityOverheadBytes(index, this.capacityBytes),
+    );
     return {
       payloadType: PAYLOAD_TYPE.codedMessages,
       payload: joinBytes([packWindow({ newest: index, count: this.window.length + 1 }), bundle]),
@@ -86,7 +95,7 @@ export class ErasureEncoder {
         this.offered = undefined;
         this.nextIndex++;
         this.debt += this.coding.parityBursts;
-        this.window.push({ index, bytes: withLength(bundle), parityCount: 0 });
+        this.window.push({ index, start, bytes: withLength(bundle), parityCount: 0 });
       },
     };
   }

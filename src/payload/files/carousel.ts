@@ -1,140 +1,184 @@
-import { constants } from "node:fs";
-import { type FileHandle, open } from "node:fs/promises";
-import { basename } from "node:path";
-import { messageOf, SassError } from "../../runtime/errors.js";
+import { messageOf } from "../../runtime/errors.js";
 import { seededRandom } from "../../runtime/random.js";
-import type { PreparedPayload } from "../payload-type.js";
-import { MAX_NAME_BYTES, shapeOf } from "./file-format.js";
-import { MAX_CAROUSEL_FILES, MAX_FILE_BYTES } from "./limits.js";
-import { OutgoingFile, type SenderLink } from "./outgoing-file.js";
-import type { FileHashes } from "./sender-worker.js";
-import { WorkerLink } from "./worker-link.js";
+import type { Payload, PreparedPayload } from "../payload-type.js";
+import { announcementBytesOf } from "./file-format.js";
+import { holdsManyRecords, packRecords, RECORD_HEADER_BYTES, symbolCapacityBytes } from "./file-records.js";
+import type { BytePath } from "./folder-listing.js";
+import { MAX_CAROUSEL_FILES } from "./limits.js";
+import { OutgoingFile } from "./outgoing-file.js";
+import { SenderLink } from "./sender-link.js";
 
-/** Each batch of symbols costs the coding of a whole block; `total` bounds what all files hold ready. */
-const BATCH_SYMBOLS = { least: 8, most: 128, total: 2048 };
+/** How much is kept ready, so that a burst never waits for the coder. */
+const READY = { singleRecords: 64, largeBursts: 8, records: 8192 };
 /** The share of bursts kept for small files, which would otherwise take as long as the largest. */
 const SMALL_FILES_SHARE = 1 / 16;
 
-interface Entry {
-  readonly path: string;
-  readonly handle: FileHandle;
+export interface CarouselEntry {
   readonly file: OutgoingFile;
-  /** Its next turn, counted in turns of the whole carousel. */
+  readonly onWithdrawn: (cause: string) => void;
+  /** Its next batch, counted in turns of the whole carousel. */
   due: number;
+  readyBatches: number;
 }
 
-/** Files sent for ever, interleaved, each with a share of the bursts in proportion to its size. */
+interface ReadyRecord extends Payload {
+  readonly entry: CarouselEntry;
+  readonly isOfFirstBatch: boolean;
+  readonly endsBatch: boolean;
+}
+
+/** Files sent for ever, batch by batch, each with a share of the bursts in proportion to its size. */
 export class Carousel {
-  private readonly link: SenderLink = new WorkerLink("sender-worker.js");
+  private readonly coder = new SenderLink();
   private readonly random = seededRandom(1);
-  private readonly entries = new Set<Entry>();
-  private lastAdded: Promise<unknown> = Promise.resolve();
+  private readonly entries = new Set<CarouselEntry>();
+  private readonly byFileId = new Map<number, CarouselEntry>();
+  /** Files that have had no batch yet go ahead of the others, which stand in the order of `due`. */
+  private readonly newcomers = new Set<CarouselEntry>();
+  private readonly schedule: CarouselEntry[] = [];
+  private ready: ReadyRecord[] = [];
+  private totalSymbols = 0;
   private turn = 0;
+  private filling: Promise<void> | undefined;
   private closed = false;
 
-  constructor(
-    private readonly capacityBytes: number,
-    private readonly onWarning: (message: string) => void,
-  ) {}
+  constructor(private readonly capacityBytes: number) {}
 
-  add(path: string): Promise<void> {
-    const added = this.lastAdded.then(() => this.prepareFile(path));
-    this.lastAdded = added.catch(() => undefined);
-    return added;
+  get fileCount(): number {
+    return this.entries.size;
   }
 
-  prepare(): PreparedPayload | undefined {
-    for (const entry of [...this.entries].sort((left, right) => left.due - right.due)) {
-      const prepared = entry.file.prepare();
-      if (prepared === undefined) continue;
-      const commit = (): void => {
-        prepared.commit();
-        this.scheduleNext(entry);
-        this.refill(entry).catch((error: unknown) => this.withdraw(entry, error));
-      };
-      return { ...prepared, commit };
+  /** Reads the file in `scanner`'s thread, since the coder's must not fall behind. */
+  async add(
+    path: BytePath,
+    name: Uint8Array,
+    scanner: SenderLink,
+    onWithdrawn: (cause: string) => void,
+  ): Promise<CarouselEntry> {
+    if (this.entries.size >= MAX_CAROUSEL_FILES) {
+      throw new Error(`the limit is ${MAX_CAROUSEL_FILES} files; pack them into archives`);
     }
-    return undefined;
+    const capacityBytes = symbolCapacityBytes(this.capacityBytes, announcementBytesOf(name));
+    // Among 10,000 files two may well share an id. Another symbol size gives another id.
+    for (let padBytes = 0; ; padBytes++) {
+      const scanned = await scanner.run("scan", { path, capacityBytes, padBytes });
+      const file = new OutgoingFile(scanned, name, this.capacityBytes, this.random);
+      const rival = this.byFileId.get(file.fileId)?.file;
+      if (rival !== undefined && Buffer.compare(rival.packedDescription, file.packedDescription) !== 0)
+        continue;
+      const entry = { file, onWithdrawn, due: 0, readyBatches: 0 };
+      this.entries.add(entry);
+      this.newcomers.add(entry);
+      this.byFileId.set(file.fileId, entry);
+      this.totalSymbols += file.symbolCount;
+      this.fill();
+      return entry;
+    }
+  }
+
+  remove(entry: CarouselEntry): void {
+    if (!this.entries.delete(entry)) return;
+    this.newcomers.delete(entry);
+    this.unschedule(entry);
+    if (this.byFileId.get(entry.file.fileId) === entry) this.byFileId.delete(entry.file.fileId);
+    this.totalSymbols -= entry.file.symbolCount;
+    if (entry.readyBatches > 0) this.ready = this.ready.filter((record) => record.entry !== entry);
+    this.fill();
+  }
+
+  /** Undefined without files, or while the coder is behind. */
+  prepare(): PreparedPayload | undefined {
+    if (this.ready.length === 0) return undefined;
+    const holdsMany = holdsManyRecords(this.capacityBytes);
+    let roomBytes = this.capacityBytes;
+    const count = holdsMany
+      ? this.ready.findIndex(({ payload }) => (roomBytes -= RECORD_HEADER_BYTES + payload.length) < 0)
+      : 1;
+    const records = this.ready.slice(0, count < 0 ? undefined : count);
+    const { payloadType, payload } = holdsMany ? packRecords(records) : records[0]!;
+    const commit = (): void => {
+      const sent = new Set(records);
+      this.ready = this.ready.filter((record) => !sent.has(record));
+      for (const { entry, endsBatch } of records) if (endsBatch) entry.readyBatches--;
+      this.fill();
+    };
+    return { payloadType, payload, commit };
   }
 
   async idle(): Promise<void> {
-    await this.lastAdded;
-    await this.link.idle();
+    while (this.filling !== undefined) await this.filling;
   }
 
   async close(): Promise<void> {
     this.closed = true;
-    // The worker reads through these handles, so it goes first.
-    await this.link.close();
-    await this.lastAdded;
-    await this.link.close();
-    for (const { handle } of this.entries) await handle.close();
-    this.entries.clear();
+    await this.coder.close();
   }
 
-  private async prepareFile(path: string): Promise<void> {
-    let handle: FileHandle | undefined;
+  private fill(): void {
+    const entry = this.filling || this.closed ? undefined : this.nextEntry();
+    if (entry === undefined) return;
+    this.filling = this.addBatch(entry).then(() => {
+      this.filling = undefined;
+      this.fill();
+    });
+  }
+
+  private nextEntry(): CarouselEntry | undefined {
+    const [newcomer] = this.newcomers;
+    if (newcomer !== undefined)
+      return this.hasRoom(this.ready.slice(0, this.firstBatchesEnd())) ? newcomer : undefined;
+    // A file of a few bytes must not fill a large burst with copies of itself.
+    return this.hasRoom(this.ready)
+      ? this.schedule.find(({ file, readyBatches }) => !file.isSmall || readyBatches < 2)
+      : undefined;
+  }
+
+  private hasRoom(records: readonly Payload[]): boolean {
+    if (!holdsManyRecords(this.capacityBytes)) return records.length < READY.singleRecords;
+    const readyBytes = records.reduce((sum, { payload }) => sum + payload.length, 0);
+    return records.length < READY.records && readyBytes < READY.largeBursts * this.capacityBytes;
+  }
+
+  private firstBatchesEnd(): number {
+    return this.ready.findLastIndex(({ isOfFirstBatch }) => isOfFirstBatch) + 1;
+  }
+
+  private async addBatch(entry: CarouselEntry): Promise<void> {
     try {
-      if (this.closed) throw new Error("the base station has stopped");
-      if (this.entries.size >= MAX_CAROUSEL_FILES) {
-        throw new Error(`the limit is ${MAX_CAROUSEL_FILES} files; pack them into an archive`);
-      }
-      // Without O_NONBLOCK, opening a named pipe would wait for a writer.
-      handle = await open(path, constants.O_RDONLY | constants.O_NONBLOCK);
-      const entry = { path, handle, file: await this.scan(path, handle), due: this.turn };
-      if ([...this.entries].some(({ file }) => file.fileId === entry.file.fileId))
-        return await handle.close();
-      await this.refill(entry);
-      this.entries.add(entry);
+      const { records, symbolCount } = await entry.file.nextBatch(this.coder);
+      if (!this.entries.has(entry)) return;
+      const isOfFirstBatch = this.newcomers.delete(entry);
+      const added = records.map((record, index) => ({
+        ...record,
+        entry,
+        isOfFirstBatch,
+        endsBatch: index === records.length - 1,
+      }));
+      this.ready.splice(isOfFirstBatch ? this.firstBatchesEnd() : this.ready.length, 0, ...added);
+      entry.readyBatches++;
+      this.scheduleNext(entry, symbolCount);
     } catch (error) {
-      await handle?.close();
-      throw new SassError("usage", `Cannot broadcast ${path}: ${messageOf(error)}.`, { cause: error });
+      if (this.closed || !this.entries.has(entry)) return;
+      this.remove(entry);
+      entry.onWithdrawn(messageOf(error));
     }
   }
 
-  private async scan(path: string, handle: FileHandle): Promise<OutgoingFile> {
-    const stats = await handle.stat();
-    if (stats.isDirectory()) throw new Error("it is a folder; name its files, or pack it into an archive");
-    if (!stats.isFile()) throw new Error("it is not a regular file; save its content to one first");
-    if (stats.size > MAX_FILE_BYTES) {
-      throw new Error(`it has ${stats.size} bytes, and the limit is ${MAX_FILE_BYTES}; split it`);
-    }
-    const shape = shapeOf(stats.size, this.capacityBytes);
-    const descriptor = handle.fd;
-    const { sha256, blockHashes } = (await this.link.request({
-      job: "hash",
-      descriptor,
-      shape,
-    })) as FileHashes;
-    const name = new TextEncoder().encode(basename(path)).subarray(0, MAX_NAME_BYTES);
-    const source = { descriptor, description: { ...shape, sha256, name }, blockHashes };
-    return new OutgoingFile(source, this.capacityBytes, this.random);
-  }
-
-  private scheduleNext(entry: Entry): void {
-    const totalSymbols = [...this.entries].reduce((sum, { file }) => sum + file.symbolCount, 0);
+  private scheduleNext(entry: CarouselEntry, sentSymbols: number): void {
     const weight = Math.max(
       1,
       entry.file.symbolCount,
-      (SMALL_FILES_SHARE * totalSymbols) / this.entries.size,
+      (SMALL_FILES_SHARE * this.totalSymbols) / this.entries.size,
     );
-    this.turn = entry.due;
+    this.unschedule(entry);
+    this.turn = Math.max(this.turn, entry.due);
     // In a fixed order one file could always fall on the same jammed channel.
-    entry.due += (0.75 + 0.5 * this.random()) / weight;
+    entry.due = this.turn + ((0.75 + 0.5 * this.random()) * Math.max(1, sentSymbols)) / weight;
+    this.schedule.splice(this.schedule.findLastIndex(({ due }) => due <= entry.due) + 1, 0, entry);
   }
 
-  private async refill({ file }: Entry): Promise<void> {
-    if (this.closed) return;
-    const share = Math.floor(BATCH_SYMBOLS.total / (this.entries.size + 1));
-    await file.refill(this.link, Math.max(BATCH_SYMBOLS.least, Math.min(BATCH_SYMBOLS.most, share)));
-  }
-
-  private async withdraw(entry: Entry, error: unknown): Promise<void> {
-    if (this.closed) return;
-    this.entries.delete(entry);
-    this.onWarning(
-      `No longer broadcasting ${entry.path}: ${messageOf(error)}. Start again to send it as it is now.`,
-    );
-    await entry.handle.close();
+  private unschedule(entry: CarouselEntry): void {
+    const index = this.schedule.indexOf(entry);
+    if (index >= 0) this.schedule.splice(index, 1);
   }
 }

@@ -6,11 +6,12 @@ import {
   fileIdOf,
   type FileSymbol,
   MAX_DESCRIPTION_BYTES,
+  MAX_SYMBOL_BYTES,
   unpackDescription,
 } from "./file-format.js";
-import { MAX_CAROUSEL_FILES } from "./limits.js";
 
 const MAX_EARLY_SYMBOLS = 2048;
+const MAX_UNFINISHED_ANNOUNCEMENTS = 256;
 
 /** What has been heard of files whose description is not yet known. The oldest is forgotten first. */
 export class EarlyBursts {
@@ -18,7 +19,7 @@ export class EarlyBursts {
   private readonly announcements = new Map<number, Map<number, AnnouncementPart>>();
 
   keepSymbol(symbol: FileSymbol): void {
-    this.symbols.push(symbol);
+    if (symbol.bytes.length <= MAX_SYMBOL_BYTES) this.symbols.push(symbol);
     if (this.symbols.length > MAX_EARLY_SYMBOLS) this.symbols.shift();
   }
 
@@ -39,7 +40,7 @@ export class EarlyBursts {
     if (parts.size === partCount) return fileIdOf(packed) === fileId ? unpackDescription(packed) : undefined;
 
     if (packed.length < MAX_DESCRIPTION_BYTES)
-      setRecent(this.announcements, fileId, parts, MAX_CAROUSEL_FILES);
+      setRecent(this.announcements, fileId, parts, MAX_UNFINISHED_ANNOUNCEMENTS);
     return undefined;
   }
 }

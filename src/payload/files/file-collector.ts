@@ -12,15 +12,19 @@ import {
   unpackAnnouncementPart,
   unpackSymbol,
 } from "./file-format.js";
-import { safeName } from "./file-name.js";
-import type { FileLimits } from "./limits.js";
+import { safePath } from "./file-name.js";
+import { unpackRecords } from "./file-records.js";
+import { type FileLimits, MAX_CAROUSEL_FILES } from "./limits.js";
 import { findCopy, storeFile } from "./output-folder.js";
+import { createPart, type PartFile, resumeParts, scratchPart, STALE_AFTER_MS } from "./part-files.js";
 import { ProgressMeter } from "./progress-meter.js";
 import { Spool } from "./spool.js";
 
 /** A file unheard for this long gives way to one that needs its room. */
 const ABANDONED_AFTER_MS = 15 * 60_000;
-const REMEMBERED_FILES = 4096;
+const REMEMBERED_FILES = 2 * MAX_CAROUSEL_FILES;
+/** After a failure to save a whole file, the next try waits a second for each of these. */
+const RETRY_BYTES_A_SECOND = 2 ** 22;
 
 interface IncomingFile {
   readonly fileId: number;
@@ -29,28 +33,59 @@ interface IncomingFile {
   readonly spool: Spool;
   readonly meter: ProgressMeter;
   heardMs: number;
+  saveFromMs: number;
+}
+
+export interface Keeping {
+  /** Where files under way outlive the process. */
+  readonly partsFolder?: string;
+  readonly overwrite?: boolean;
 }
 
 /** Collects files from their bursts. It blocks on the disk and the decoder, so it runs in a worker. */
 export class FileCollector {
   private readonly budget: DiskBudget;
   private readonly early = new EarlyBursts();
+  /** The one heard last comes last. */
   private readonly underWay = new Map<number, IncomingFile>();
-  /** A failed file is tried again at each announcement, but reported only once. */
+  /** A failed file is tried again, but reported only once. */
   private readonly outcomes = new Map<number, "done" | "failed">();
+  private readonly fileIdByPath = new Map<string, number>();
+  private hasResumed = false;
 
   constructor(
     private readonly folder: string,
     private readonly limits: FileLimits,
     private readonly onEvent: PayloadListener,
+    private readonly keeping: Keeping = {},
   ) {
-    this.budget = new DiskBudget(folder, limits);
+    this.budget = new DiskBudget(folder, keeping.partsFolder, limits);
   }
 
-  /** Keeps `payload`, which must not change afterwards. */
+  /** Keeps `payload`, which must not change afterwards. Any other type than those of files only lets time pass. */
   accept(payloadType: number, payload: Uint8Array, nowMs: number): void {
-    if (payloadType === PAYLOAD_TYPE.fileSymbol) this.acceptSymbol(payload, nowMs);
-    else this.acceptAnnouncement(payload, nowMs);
+    if (!this.hasResumed) this.resume(nowMs);
+    const records =
+      payloadType === PAYLOAD_TYPE.fileRecords ? unpackRecords(payload) : [{ payloadType, payload }];
+    for (const record of records) {
+      if (record.payloadType === PAYLOAD_TYPE.fileSymbol) this.acceptSymbol(record.payload, nowMs);
+      if (record.payloadType === PAYLOAD_TYPE.fileAnnouncement)
+        this.acceptAnnouncement(record.payload, nowMs);
+    }
+    while (this.dropStalest(nowMs - STALE_AFTER_MS, "it has not been heard for 7 days"));
+  }
+
+  private resume(nowMs: number): void {
+    this.hasResumed = true;
+    if (this.keeping.partsFolder === undefined) return;
+    const kept: IncomingFile[] = [];
+    for (const { fileId, description, part, ageMs } of resumeParts(this.keeping.partsFolder)) {
+      // The limits may be lower than they were.
+      if (description.sizeBytes > this.limits.maxFileBytes || this.budget.brokenLimit(description, nowMs))
+        part.remove();
+      else kept.push(this.begin(fileId, description, part, nowMs - ageMs));
+    }
+    for (const file of kept.reverse()) setRecent(this.underWay, file.fileId, file, Infinity);
   }
 
   private acceptSymbol(payload: Uint8Array, nowMs: number): void {
@@ -63,26 +98,46 @@ export class FileCollector {
 
   private acceptAnnouncement(payload: Uint8Array, nowMs: number): void {
     const part = unpackAnnouncementPart(payload);
-    if (part === undefined || this.underWay.has(part.fileId)) return;
-    if (this.outcomes.get(part.fileId) === "done") return this.remember(part.fileId, "done");
+    if (part === undefined) return;
+    const { fileId } = part;
+    const known = this.underWay.get(fileId);
+    if (known !== undefined) return this.advance(known, [], nowMs);
+    if (this.outcomes.get(fileId) === "done") return this.remember(fileId, "done");
     const description = this.early.addPart(part);
     if (description === undefined) return;
 
-    const { fileId } = part;
-    const name = safeName(description.name);
+    const name = safePath(description.name);
     const earlySymbols = this.early.takeSymbols(fileId);
     try {
-      mkdirSync(this.folder, { recursive: true });
-      const copy = this.outcomes.has(fileId) ? undefined : findCopy(this.folder, name, description);
+      const { partsFolder, overwrite } = this.keeping;
+      for (const folder of [this.folder, partsFolder ?? this.folder]) mkdirSync(folder, { recursive: true });
+      const copy = this.outcomes.has(fileId)
+        ? undefined
+        : findCopy(this.folder, name, description, overwrite);
       if (copy !== undefined) return this.reportDone({ fileId, name, description }, copy);
       this.makeRoom(description, nowMs);
-      const spool = new Spool(this.folder, description);
-      const file = { fileId, name, description, spool, meter: new ProgressMeter(), heardMs: nowMs };
-      this.underWay.set(fileId, file);
-      this.advance(file, earlySymbols, nowMs);
+      const created =
+        partsFolder === undefined ? scratchPart(this.folder) : createPart(partsFolder, fileId, description);
+      this.advance(this.begin(fileId, description, created, nowMs), earlySymbols, nowMs);
     } catch (error) {
       this.reportFailure(fileId, name, messageOf(error));
     }
+  }
+
+  private begin(fileId: number, description: FileDescription, part: PartFile, heardMs: number): IncomingFile {
+    const [name, spool] = [safePath(description.name), new Spool(part, description)];
+    const file = {
+      fileId,
+      name,
+      description,
+      spool,
+      meter: new ProgressMeter(),
+      heardMs,
+      saveFromMs: -Infinity,
+    };
+    this.underWay.set(fileId, file);
+    this.budget.count(description, 1);
+    return file;
   }
 
   /** Throws the reason if there is none. */
@@ -93,57 +148,77 @@ export class FileCollector {
         `it has ${description.sizeBytes} bytes, and the limit is ${maxFileBytes} (--max-file-size)`,
       );
     }
+    const reason = "it has not been heard for 15 minutes, and its room was needed";
     for (;;) {
-      const files = [...this.underWay.values()].sort((left, right) => left.heardMs - right.heardMs);
-      const usage = files.map(({ description: shape, spool }) => ({
-        shape,
-        spooledBytes: spool.usefulSymbols * shape.symbolBytes,
-      }));
-      const objection = this.budget.objection(description, usage, nowMs);
+      const objection = this.budget.brokenLimit(description, nowMs) ?? this.budget.lackOfSpace(description);
       if (objection === undefined) return;
-      const [stalest] = files;
-      if (stalest === undefined || nowMs - stalest.heardMs < ABANDONED_AFTER_MS) throw new Error(objection);
-      this.drop(stalest);
-      this.reportFailure(
-        stalest.fileId,
-        stalest.name,
-        "it has not been heard for 15 minutes, and its room was needed",
-      );
+      if (!this.dropStalest(nowMs - ABANDONED_AFTER_MS, reason)) throw new Error(objection);
     }
   }
 
+  private dropStalest(heardByMs: number, reason: string): boolean {
+    const [stalest] = this.underWay.values();
+    if (stalest === undefined || stalest.heardMs > heardByMs) return false;
+    this.drop(stalest);
+    this.reportFailure(stalest.fileId, stalest.name, reason);
+    return true;
+  }
+
   private advance(file: IncomingFile, symbols: readonly FileSymbol[], nowMs: number): void {
-    const { name, description, spool } = file;
+    const { fileId, name, description, spool } = file;
     file.heardMs = nowMs;
+    setRecent(this.underWay, fileId, file, Infinity);
     try {
-      for (const symbol of symbols) spool.add(symbol);
-      if (spool.isComplete) return this.finish(file);
+      this.addToSpool(file, symbols);
+      if (spool.isComplete) return this.finish(file, nowMs);
     } catch (error) {
-      this.drop(file);
-      return this.reportFailure(file.fileId, name, messageOf(error));
+      // A full or failing disk spoils nothing of what has come, unless the part itself is gone.
+      const { code = "ENOENT" } = error as NodeJS.ErrnoException;
+      if (code === "ENOENT") this.drop(file);
+      return this.reportFailure(fileId, name, messageOf(error));
     }
     const progress = file.meter.report(nowMs, spool.usefulSymbols / symbolCountOf(description));
     if (progress)
       this.onEvent({ event: "file-progress", name, sizeBytes: description.sizeBytes, ...progress });
   }
 
-  private finish(file: IncomingFile): void {
+  private addToSpool({ spool, description }: IncomingFile, symbols: readonly FileSymbol[]): void {
+    const before = spool.usefulSymbols;
+    try {
+      spool.add(symbols);
+    } finally {
+      this.budget.spooledBytes += (spool.usefulSymbols - before) * description.symbolBytes;
+    }
+  }
+
+  private finish(file: IncomingFile, nowMs: number): void {
     const { name, description, spool } = file;
+    if (nowMs < file.saveFromMs) return;
+    file.saveFromMs = nowMs + 1e3 * Math.floor(description.sizeBytes / RETRY_BYTES_A_SECOND);
+    mkdirSync(this.folder, { recursive: true });
     // Another receiver may share the folder, and have been quicker.
-    let path = findCopy(this.folder, name, description);
+    let path = findCopy(this.folder, name, description, this.keeping.overwrite);
     if (path === undefined) {
-      path = storeFile(this.folder, name, spool.chunks(), description.sha256);
+      path = storeFile(this.folder, name, spool.chunks(), description.sha256, this.keeping.overwrite);
       this.budget.recordWritten(path, description.sizeBytes);
     }
     this.drop(file);
     this.reportDone(file, path);
   }
 
-  private drop({ fileId, spool }: IncomingFile): void {
-    if (this.underWay.delete(fileId)) spool.close();
+  private drop({ fileId, spool, description }: IncomingFile): void {
+    if (!this.underWay.delete(fileId)) return;
+    this.budget.count(description, -1);
+    this.budget.spooledBytes -= spool.usefulSymbols * description.symbolBytes;
+    spool.part.remove();
   }
 
   private reportDone(file: Pick<IncomingFile, "fileId" | "name" | "description">, path: string): void {
+    if (this.keeping.overwrite) {
+      // The version that this one replaces may come back.
+      this.outcomes.delete(this.fileIdByPath.get(path) ?? -1);
+      setRecent(this.fileIdByPath, path, file.fileId, REMEMBERED_FILES);
+    }
     this.remember(file.fileId, "done");
     this.onEvent({ event: "file-done", name: file.name, sizeBytes: file.description.sizeBytes, path });
   }

@@ -1,15 +1,15 @@
 // symbol         file id (4 bytes), block (2), symbol id (3), the symbol
 // announcement   file id (4 bytes), part (1), number of parts (1), that part of the description
-// description    size (varint), bytes in a symbol (2), SHA-256 of the file (32), name (up to 255)
+// description    size (varint), bytes in a symbol (2), SHA-256 of the file (32), name (up to 1024)
 //
 // The file id is the start of the description's SHA-256, so it is the same in every run.
 import { createHash } from "node:crypto";
 import { bigEndian, ByteReader, joinBytes, varint } from "../bytes.js";
 
-const SYMBOL_HEADER_BYTES = 9;
+export const SYMBOL_HEADER_BYTES = 9;
 export const SYMBOL_ID_BYTES = 3;
-export const MAX_NAME_BYTES = 255;
-const MAX_SYMBOL_BYTES = 4096;
+export const MAX_NAME_BYTES = 1024;
+export const MAX_SYMBOL_BYTES = 4096;
 const ANNOUNCEMENT_HEADER_BYTES = 6;
 const FILE_ID_BYTES = 4;
 const SHA256_BYTES = 32;
@@ -93,6 +93,11 @@ export function unpackDescription(bytes: Uint8Array): FileDescription | undefine
 
 export function fileIdOf(packedDescription: Uint8Array): number {
   return createHash("sha256").update(packedDescription).digest().readUInt32BE();
+}
+
+/** At most, if it is sent in one part. */
+export function announcementBytesOf(name: Uint8Array): number {
+  return ANNOUNCEMENT_HEADER_BYTES + MAX_DESCRIPTION_BYTES - MAX_NAME_BYTES + name.length;
 }
 
 export function packAnnouncement(packedDescription: Uint8Array, capacityBytes: number): Uint8Array[] {

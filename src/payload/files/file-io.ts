@@ -6,17 +6,22 @@ const HASH_CHUNK_BYTES = 2 ** 20;
 let scratch = new Uint8Array(0);
 
 /**
- * Exactly these bytes of the file, valid until the next call. Blocks of megabytes, each in a new buffer,
- * would pile up faster than they are collected.
+ * These bytes of the file, or those before its end, valid until the next call. Blocks of megabytes, each in a
+ * new buffer, would pile up faster than they are collected.
  */
-export function readAt(descriptor: number, position: number, byteCount: number): Uint8Array {
+export function readUpTo(descriptor: number, position: number, byteCount: number): Uint8Array {
   if (scratch.length < byteCount) scratch = new Uint8Array(byteCount);
-  for (let filled = 0; filled < byteCount;) {
-    const readBytes = readSync(descriptor, scratch, filled, byteCount - filled, position + filled);
-    if (readBytes === 0) throw new Error("the file has become shorter");
-    filled += readBytes;
+  let filled = 0;
+  for (let readBytes = -1; readBytes !== 0 && filled < byteCount; filled += readBytes) {
+    readBytes = readSync(descriptor, scratch, filled, byteCount - filled, position + filled);
   }
-  return scratch.subarray(0, byteCount);
+  return scratch.subarray(0, filled);
+}
+
+export function readAt(descriptor: number, position: number, byteCount: number): Uint8Array {
+  const bytes = readUpTo(descriptor, position, byteCount);
+  if (bytes.length < byteCount) throw new Error("the file has become shorter");
+  return bytes;
 }
 
 /** A disk that is filling up takes part of a write, and reports the error only for the rest. */

@@ -1,13 +1,36 @@
+import { isUtf8 } from "node:buffer";
 import { extname } from "node:path";
+import { MAX_NAME_BYTES } from "./file-format.js";
 
 /** Leaves room for a number within the 255 bytes that file systems allow. */
 const MAX_STORED_NAME_BYTES = 240;
 const MAX_EXTENSION_BYTES = 16;
 
+/** Ends the name of a folder. A slash never does, and a receiver that knows no folders shows this as `_`. */
+const FOLDER_MARK = "\x1f";
+const MAX_FOLDER_DEPTH = 15;
+
 /** Controls, line breaks, marks that reorder text, separators, and what FAT or a share would refuse. */
 const UNSAFE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}\uFEFF\uFFFD/\\:*?"<>|]/gu;
 /** A leading dot makes `..` or a shell's start-up file, and a leading dash an option. */
 const UNSAFE_EDGE = /^[.\-\s]|[.\s]$/gu;
+
+/** The name on the air for a path within a folder. Throws if no receiver would take it. */
+export function nameOnAir(path: string): Uint8Array {
+  const names = path.replaceAll(FOLDER_MARK, "_").split("/");
+  const bytes = new TextEncoder().encode(names.join(FOLDER_MARK));
+  if (bytes.length <= MAX_NAME_BYTES && names.length <= MAX_FOLDER_DEPTH + 1) return bytes;
+  throw new Error(
+    `the limit for a path is ${MAX_NAME_BYTES} bytes and ${MAX_FOLDER_DEPTH} subfolders; shorten it`,
+  );
+}
+
+/** A name from the air as a path that stays inside a folder: safe names with a slash between them. */
+export function safePath(nameBytes: Uint8Array): string {
+  const names = Buffer.from(nameBytes).toString().split(FOLDER_MARK);
+  if (!isUtf8(nameBytes) || names.length > MAX_FOLDER_DEPTH + 1) return safeName(nameBytes);
+  return names.map((name) => safeName(Buffer.from(name))).join("/");
+}
 
 /** A name from the air as one visible, printable name inside a folder. */
 export function safeName(nameBytes: Uint8Array): string {
@@ -22,15 +45,6 @@ export function safeName(nameBytes: Uint8Array): string {
 export function numberedName(name: string, number: number): string {
   const { stem, extension } = splitExtension(name);
   return number === 0 ? name : `${stem}.${number}${extension}`;
-}
-
-/** Those of `entries` that are `name` or a numbered form of it. */
-export function namesakesAmong(entries: readonly string[], name: string): string[] {
-  const { stem, extension } = splitExtension(name);
-  return entries.filter((entry) => {
-    const middle = entry.slice(stem.length, entry.length - extension.length);
-    return entry === stem + middle + extension && /^(\.\d+)?$/.test(middle);
-  });
 }
 
 function splitExtension(name: string): { stem: string; extension: string } {

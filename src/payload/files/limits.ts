@@ -1,5 +1,5 @@
 export const MAX_FILE_BYTES = 2 ** 30;
-export const MAX_CAROUSEL_FILES = 256;
+export const MAX_CAROUSEL_FILES = 20_000;
 
 /** What a receiver lets the air do to its disk. */
 export interface FileLimits {

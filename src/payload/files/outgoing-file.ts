@@ -1,116 +1,115 @@
 import { randomInt } from "node:crypto";
 import type { Random } from "../../runtime/random.js";
-import { PAYLOAD_TYPE, type PreparedPayload } from "../payload-type.js";
-import {
-  blockOf,
-  type FileDescription,
-  fileIdOf,
-  packAnnouncement,
-  packDescription,
-  packSymbol,
-  symbolCountOf,
-} from "./file-format.js";
-import type { SenderReply, SenderRequest } from "./sender-worker.js";
+import { type Payload, PAYLOAD_TYPE } from "../payload-type.js";
+import { fileIdOf, packAnnouncement, packDescription, packSymbol, symbolCountOf } from "./file-format.js";
+import { holdsManyRecords } from "./file-records.js";
+import type { SenderLink } from "./sender-link.js";
+import type { ScannedFile } from "./sender-worker.js";
 import { FIRST_REPAIR_ID, REPAIR_ID_COUNT } from "./symbol-id.js";
-import type { WorkerLink } from "./worker-link.js";
 
 /** Announcements take at most this share of a large file's bytes, and of its bursts. */
 const ANNOUNCEMENT_SHARE = { bytes: 1 / 400, bursts: 1 / 32 };
 const MIN_ANNOUNCEMENTS_A_TURN = 4;
+/**
+ * Each batch costs the coding of a whole block, but a run that ends leaves some blocks a batch behind the others.
+ * So batches start small, and grow to a share of what each block has had.
+ */
+const BATCH_SYMBOLS = { least: 16, most: 128, share: 1 / 8 };
 
-export type SenderLink = WorkerLink<SenderRequest, SenderReply>;
-
-export interface FileSource {
-  readonly descriptor: number;
-  readonly description: FileDescription;
-  readonly blockHashes: readonly string[];
-}
-
-/** The endless run of bursts for one file: repair symbols, block after block, and now and then its name. */
+/** The endless run of records for one file: repair symbols, block after block, and now and then its name. */
 export class OutgoingFile {
   readonly fileId: number;
   readonly symbolCount: number;
-  private readonly announcement: readonly Uint8Array[];
+  readonly packedDescription: Uint8Array;
+  private readonly announcement: readonly Payload[];
   private readonly announcementGap: number;
-  private readonly symbols: Uint8Array[] = [];
-  private nextPart = 0;
+  private readonly leastBatchSymbols: number;
   private symbolsUntilAnnouncement = 0;
-  private nextBlock: number;
-  /** Random, so that receivers get no symbol twice from a base station that was restarted. */
+  // Both start at random, so that a base station which restarts neither repeats a symbol nor favours a block.
+  private readonly firstBlock: number;
   private idOffset = randomInt(REPAIR_ID_COUNT);
+  private batchCount = 0;
   private batchSymbols = 0;
-  private refilling = false;
+  private symbolsABlock = 0;
 
   constructor(
-    private readonly source: FileSource,
+    private readonly source: ScannedFile,
+    name: Uint8Array,
     capacityBytes: number,
     private readonly random: Random,
   ) {
-    const packed = packDescription(source.description);
-    this.fileId = fileIdOf(packed);
-    this.symbolCount = symbolCountOf(source.description);
-    this.nextBlock = source.blockHashes.length;
-    this.announcement = packAnnouncement(packed, capacityBytes);
-    const announcementBytes = this.announcement.reduce((sum, part) => sum + part.length, 0);
+    const { shape, sha256, blockHashes } = source;
+    this.packedDescription = packDescription({ ...shape, sha256, name });
+    this.fileId = fileIdOf(this.packedDescription);
+    this.symbolCount = symbolCountOf(shape);
+    this.firstBlock = randomInt(Math.max(1, blockHashes.length));
+    const parts = packAnnouncement(this.packedDescription, capacityBytes);
+    this.announcement = parts.map((payload) => ({ payloadType: PAYLOAD_TYPE.fileAnnouncement, payload }));
+
+    const symbolsABurst = holdsManyRecords(capacityBytes) ? Math.floor(capacityBytes / shape.symbolBytes) : 1;
+    this.leastBatchSymbols = Math.max(BATCH_SYMBOLS.least, 8 * symbolsABurst);
     const affordableGap = Math.max(
-      this.announcement.length / ANNOUNCEMENT_SHARE.bursts,
-      announcementBytes / source.description.symbolBytes / ANNOUNCEMENT_SHARE.bytes,
+      parts.length / ANNOUNCEMENT_SHARE.bursts,
+      parts.reduce((sum, part) => sum + part.length, 0) / shape.symbolBytes / ANNOUNCEMENT_SHARE.bytes,
     );
-    this.announcementGap = Math.min(affordableGap, this.symbolCount / MIN_ANNOUNCEMENTS_A_TURN);
+    // A large burst has room for one announcement beside its symbols.
+    const gap = holdsManyRecords(capacityBytes) ? 2 * symbolsABurst : affordableGap;
+    this.announcementGap = Math.min(gap, Math.max(1, this.symbolCount / MIN_ANNOUNCEMENTS_A_TURN));
   }
 
-  /** Undefined while the worker is behind. */
-  prepare(): PreparedPayload | undefined {
-    if (this.symbolsUntilAnnouncement <= 0) {
-      const payload = this.announcement[this.nextPart]!;
-      return { payloadType: PAYLOAD_TYPE.fileAnnouncement, payload, commit: () => this.partSent() };
-    }
-    const [payload] = this.symbols;
-    if (payload === undefined) return undefined;
-    const commit = (): void => {
-      this.symbols.shift();
-      this.symbolsUntilAnnouncement--;
-    };
-    return { payloadType: PAYLOAD_TYPE.fileSymbol, payload, commit };
+  /** Whether one batch is enough for the whole file. */
+  get isSmall(): boolean {
+    return this.symbolCount <= BATCH_SYMBOLS.most;
   }
 
-  /** Has more symbols made if fewer than half a batch are left. Rejects if the file cannot be sent any more. */
-  async refill(link: SenderLink, batchSymbols: number): Promise<void> {
-    if (this.refilling || this.symbolCount === 0) return;
-    this.refilling = true;
-    const { descriptor, description: shape, blockHashes } = this.source;
-    while (this.symbols.length < batchSymbols / 2) {
-      const { block, symbolIds } = this.nextBatch(batchSymbols);
-      const blockHash = blockHashes[block]!;
-      const request = { job: "symbols", descriptor, shape, block, blockHash, symbolIds } as const;
-      const made = (await link.request(request)) as Uint8Array;
-      if (made.length === 0) continue;
-      for (const [index, symbolId] of symbolIds.entries()) {
-        const bytes = made.subarray(index * shape.symbolBytes, (index + 1) * shape.symbolBytes);
-        this.symbols.push(packSymbol({ fileId: this.fileId, block, symbolId, bytes }));
+  /** The next records, and how many of them are symbols. Rejects if the file cannot be sent any more. */
+  async nextBatch(link: SenderLink): Promise<{ records: Payload[]; symbolCount: number }> {
+    const { path, inode, shape, blockHashes } = this.source;
+    const block = this.nextBlock();
+    let symbolIds: number[];
+    let made: Uint8Array | undefined;
+    do {
+      symbolIds = Array.from(
+        { length: this.batchSymbols },
+        () => FIRST_REPAIR_ID + (this.idOffset++ % REPAIR_ID_COUNT),
+      );
+      made = await link.run("symbols", {
+        path,
+        inode,
+        shape,
+        block,
+        blockHash: blockHashes[block],
+        symbolIds,
+      });
+    } while (made === undefined);
+
+    if (this.isSmall) this.symbolsUntilAnnouncement = 0;
+    const records = symbolIds.length === 0 ? [...this.announcement] : [];
+    for (const [index, symbolId] of symbolIds.entries()) {
+      if (this.symbolsUntilAnnouncement-- <= 0) {
+        records.push(...this.announcement);
+        // At even gaps every announcement could fall on the same jammed channel.
+        this.symbolsUntilAnnouncement = Math.floor(
+          this.announcementGap * (0.5 + this.random()) + this.random(),
+        );
       }
-      this.nextBlock++;
+      const bytes = made.subarray(index * shape.symbolBytes, (index + 1) * shape.symbolBytes);
+      records.push({
+        payloadType: PAYLOAD_TYPE.fileSymbol,
+        payload: packSymbol({ fileId: this.fileId, block, symbolId, bytes }),
+      });
     }
-    this.refilling = false;
+    return { records, symbolCount: symbolIds.length };
   }
 
-  private nextBatch(wantedSymbols: number): { block: number; symbolIds: number[] } {
-    // Every block of a round gets as many symbols as the others, even if files are added meanwhile.
-    if (this.nextBlock === this.source.blockHashes.length) {
-      this.nextBlock = 0;
-      this.batchSymbols = Math.min(wantedSymbols, blockOf(this.source.description, 0).symbolCount);
+  /** Every block of a round gets as many symbols as the others. */
+  private nextBlock(): number {
+    const blockCount = Math.max(1, this.source.blockHashes.length);
+    if (this.batchCount % blockCount === 0) {
+      const wanted = Math.max(this.leastBatchSymbols, Math.floor(BATCH_SYMBOLS.share * this.symbolsABlock));
+      this.batchSymbols = this.isSmall ? this.symbolCount : Math.min(wanted, BATCH_SYMBOLS.most);
+      this.symbolsABlock += this.batchSymbols;
     }
-    const symbolIds = Array.from({ length: this.batchSymbols }, () => {
-      this.idOffset = (this.idOffset + 1) % REPAIR_ID_COUNT;
-      return FIRST_REPAIR_ID + this.idOffset;
-    });
-    return { block: this.nextBlock, symbolIds };
-  }
-
-  private partSent(): void {
-    this.nextPart = (this.nextPart + 1) % this.announcement.length;
-    if (this.nextPart > 0 || this.symbolCount === 0) return;
-    // At even gaps every announcement could fall on the same jammed channel.
-    this.symbolsUntilAnnouncement = Math.ceil(this.announcementGap * (0.5 + this.random()) + this.random());
+    return (this.firstBlock + this.batchCount++) % blockCount;
   }
 }

@@ -1,16 +1,18 @@
 import { createHash, randomBytes } from "node:crypto";
 import fs from "node:fs";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { messageOf, SassError } from "../../runtime/errors.js";
 import type { FileDescription } from "./file-format.js";
 import { sha256OfFile, writeAt } from "./file-io.js";
-import { namesakesAmong, numberedName } from "./file-name.js";
+import { numberedName } from "./file-name.js";
 
 /** No name from the air starts with a dot. The number is the writer's process id. */
 const TEMPORARY_NAME = /^\.sassd-(\d+)-[0-9a-f]{12}\.part$/;
 /** A temporary file is only ever written in one go, so one this old is stale whoever has its process id now. */
 const STALE_AFTER_MS = 10 * 60_000;
 const MAX_NAMESAKES = 10_000;
+/** The search for a copy ends once this many numbers in a row are free. */
+const MOST_FREE_NUMBERS = 16;
 
 const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
 const statsOf = (path: string): fs.Stats | undefined => fs.lstatSync(path, { throwIfNoEntry: false });
@@ -36,11 +38,26 @@ export function openScratchFile(folder: string): number {
   return descriptor;
 }
 
-/** Where this very file already lies under its name, or a numbered form of it. */
-export function findCopy(folder: string, name: string, description: FileDescription): string | undefined {
-  return namesakesAmong(fs.readdirSync(folder), name)
-    .map((entry) => join(folder, entry))
-    .find((path) => holds(path, description));
+/** Where this very file already lies under its name, or unless `overwrite` under a numbered form of it. */
+export function findCopy(
+  folder: string,
+  name: string,
+  description: FileDescription,
+  overwrite = false,
+): string | undefined {
+  const parent = parentOf(folder, name, false);
+  for (
+    let number = 0, lastTaken = 0;
+    parent !== undefined && number <= lastTaken + MOST_FREE_NUMBERS;
+    number++
+  ) {
+    const path = join(parent, numberedName(basename(name), number));
+    const stats = statsOf(path);
+    if (stats?.isFile() && stats.size === description.sizeBytes && holds(path, description)) return path;
+    if (overwrite && !stats?.isDirectory()) break;
+    if (stats !== undefined) lastTaken = number;
+  }
+  return undefined;
 }
 
 /** Writes a file that appears whole, checked and on the disk, or not at all. Returns its path. */
@@ -49,6 +66,7 @@ export function storeFile(
   name: string,
   chunks: Iterable<Uint8Array>,
   sha256: Uint8Array,
+  overwrite = false,
 ): string {
   const { path, descriptor } = createTemporary(folder);
   try {
@@ -61,10 +79,12 @@ export function storeFile(
     }
     if (!hash.digest().equals(sha256)) throw new Error("its SHA-256 is not the one announced");
     fs.fsyncSync(descriptor);
-    for (let number = 0; number < MAX_NAMESAKES; number++) {
-      const finalPath = join(folder, numberedName(name, number));
-      if (!claimName(path, finalPath)) continue;
-      syncFolder(folder);
+    const parent = parentOf(folder, name, true);
+    for (let number = 0; parent !== undefined && number < MAX_NAMESAKES; number++) {
+      const finalPath = join(parent, numberedName(basename(name), number));
+      if (overwrite && !statsOf(finalPath)?.isDirectory()) fs.renameSync(path, finalPath);
+      else if (!claimName(path, finalPath)) continue;
+      syncFolder(parent);
       return finalPath;
     }
     throw new Error(`${MAX_NAMESAKES} files already have that name; move them away`);
@@ -72,6 +92,20 @@ export function storeFile(
     fs.closeSync(descriptor);
     fs.rmSync(path, { force: true });
   }
+}
+
+/** The subfolder for a file. Where a file or a link has a folder's name, the folder gets a number: no link is followed. */
+function parentOf(folder: string, name: string, create: boolean): string | undefined {
+  if (!name.includes("/")) return folder;
+  const above = parentOf(folder, dirname(name), create);
+  for (let number = 0; above !== undefined && number < MAX_NAMESAKES; number++) {
+    const path = join(above, numberedName(basename(dirname(name)), number));
+    if (create && statsOf(path) === undefined) fs.mkdirSync(path, { recursive: true });
+    const stats = statsOf(path);
+    if (stats === undefined) break;
+    if (stats.isDirectory()) return path;
+  }
+  return undefined;
 }
 
 function createTemporary(folder: string): { path: string; descriptor: number } {
@@ -106,8 +140,6 @@ function syncFolder(folder: string): void {
 }
 
 function holds(path: string, { sizeBytes, sha256 }: FileDescription): boolean {
-  const stats = statsOf(path);
-  if (!stats?.isFile() || stats.size !== sizeBytes) return false;
   let descriptor: number | undefined;
   try {
     descriptor = fs.openSync(path, "r");

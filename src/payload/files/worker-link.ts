@@ -14,6 +14,7 @@ export class WorkerLink<Request, Reply> {
   private readonly script: string;
   private readonly callers: Caller<Reply>[] = [];
   private worker: Worker | undefined;
+  private closed = false;
   private lastAnswered: Promise<unknown> = Promise.resolve();
 
   /** `script` names a module of this folder that calls `serveRequests`. */
@@ -30,6 +31,7 @@ export class WorkerLink<Request, Reply> {
 
   request(request: Request): Promise<Reply> {
     const reply = new Promise<Reply>((resolve, reject) => {
+      if (this.closed) throw new Error("the station has stopped");
       const worker = (this.worker ??= this.start());
       this.callers.push({ resolve, reject });
       worker.ref();
@@ -43,8 +45,9 @@ export class WorkerLink<Request, Reply> {
     while (this.backlog > 0) await this.lastAnswered;
   }
 
-  /** Stops the thread at once; requests still open are rejected. */
+  /** Stops the thread at once; requests still open are rejected, and so are later ones. */
   async close(): Promise<void> {
+    this.closed = true;
     await this.worker?.terminate();
   }
 

@@ -5,6 +5,8 @@
 //   records, of consecutive messages:
 //     varint   extent * 2 + (1 for a datagram)
 //     bytes    extent 0: to the end, and the message goes on; 1: to the end; else extent - 2 of them
+//
+// The first varint is one byte longer than it need be if earlier lines will come again.
 import { ByteReader, joinBytes, varint } from "../bytes.js";
 import type { Message } from "./message.js";
 
@@ -17,12 +19,30 @@ export interface Position {
   readonly offset: number;
 }
 
+export function isBefore(left: Position, right: Position): boolean {
+  return left.number < right.number || (left.number === right.number && left.offset < right.offset);
+}
+
+/** The messages that one bundle holds, whole or in part. */
+export interface Stretch {
+  readonly messages: readonly Message[];
+  readonly start: Position;
+  readonly end: Position;
+}
+
 export interface Piece extends Message, Position {
   readonly endsMessage: boolean;
 }
 
-function bundleHeader({ number, offset }: Position): Uint8Array {
-  return offset === 0 ? varint(number * 2) : joinBytes([varint(number * 2 + 1), varint(offset)]);
+function bundleHeader({ number, offset }: Position, repeatsFollow: boolean): Uint8Array {
+  const start = varint(number * 2 + (offset === 0 ? 0 : 1));
+  const marked = repeatsFollow ? Uint8Array.of(...start.map((byte) => byte | 0x80), 0) : start;
+  return offset === 0 ? marked : joinBytes([marked, varint(offset)]);
+}
+
+export function promisesRepeats(bundle: Uint8Array): boolean {
+  const lastIndex = bundle.findIndex((byte) => byte < 0x80);
+  return lastIndex > 0 && bundle[lastIndex] === 0;
 }
 
 function recordHeader(piece: Piece, isLast: boolean): Uint8Array {
@@ -31,23 +51,29 @@ function recordHeader(piece: Piece, isLast: boolean): Uint8Array {
   return varint(extent * 2 + (piece.kind === "datagram" ? 1 : 0));
 }
 
-/** Packs as much as fits of `messages`, the first of which stands at `start`. */
+/** Packs as much as fits of `messages`, the first of which stands at `start`, and nothing from `until` on. */
 export function packBundle(
-  messages: readonly Message[],
+  messages: Iterable<Message>,
   start: Position,
   capacityBytes: number,
+  {
+    repeatsFollow = false,
+    until = { number: Infinity, offset: 0 },
+  }: { repeatsFollow?: boolean; until?: Position } = {},
 ): { bundle: Uint8Array; end: Position } {
-  const header = bundleHeader(start);
+  const header = bundleHeader(start, repeatsFollow);
   const pieces: Piece[] = [];
   let end = start;
   let roomBytes = capacityBytes - header.length - LAST_RECORD_HEADER_BYTES;
 
   for (const { kind, bytes } of messages) {
+    if (!isBefore(end, until)) break;
     const unsent = bytes.subarray(end.offset);
+    if (end.number === until.number) roomBytes = Math.min(roomBytes, until.offset - end.offset);
     if (unsent.length > roomBytes) {
       // A split message needs two bursts to arrive, so one that can have a burst to itself waits for it.
-      const fitsAlone = bundleHeader(end).length + LAST_RECORD_HEADER_BYTES + unsent.length <= capacityBytes;
-      if (fitsAlone || roomBytes <= 0) break;
+      const aloneBytes = bundleHeader(end, repeatsFollow).length + LAST_RECORD_HEADER_BYTES + unsent.length;
+      if ((pieces.length > 0 && aloneBytes <= capacityBytes) || roomBytes <= 0) break;
       pieces.push({ ...end, kind, bytes: unsent.subarray(0, roomBytes), endsMessage: false });
       end = { number: end.number, offset: end.offset + roomBytes };
       break;

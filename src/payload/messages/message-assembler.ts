@@ -1,65 +1,149 @@
-import { joinBytes } from "../bytes.js";
-import { type Piece, unpackBundle } from "./bundle.js";
-import { MAX_MESSAGE_BYTES, type Message } from "./message.js";
+import { type Piece, promisesRepeats, unpackBundle } from "./bundle.js";
+import type { Message } from "./message.js";
+import { PartialMessage } from "./partial-message.js";
+import { KEPT_OVERHEAD_BYTES, MAX_KEPT_BYTES } from "./repeat-format.js";
+
+const MAX_HELD_BYTES = 2 * MAX_KEPT_BYTES;
 
 export interface MessageSink {
-  onMessage(message: Message): void;
+  /** `number` counts from 0 in each run. */
+  onMessage(message: Message, number: number): void;
   onLost(count: number): void;
 }
 
-/** Turns one run's bundles, which may have gaps and overlaps, into whole messages, each once. */
+/** Datagrams neither wait behind a gap nor come again, so of one only its fate is held. */
+type Held = PartialMessage | "given" | "lost";
+
+const heldBytesOf = (held: Held | undefined): number =>
+  held === undefined ? 0 : typeof held === "string" ? KEPT_OVERHEAD_BYTES : held.heldBytes;
+
+/** Turns one run's bundles, which may have gaps and overlaps, into whole messages, each once. Lines keep their order. */
 export class MessageAssembler {
-  /** The message awaited; unknown until the first bundle for a receiver that joined late. */
-  private nextNumber: number | undefined;
-  private parts: Uint8Array[] = [];
-  private filledBytes = 0;
+  /** The first message neither given out nor given up. */
+  private next = 0;
+  /** What began before a receiver joined was not lost. Unknown until the first bundle. */
+  private firstCounted: number | undefined;
+  private readonly held = new Map<number, Held>();
+  private heldBytes = 0;
+  private lastGap = { from: 0, until: 0 };
+  /** The numbers that a wild bundle used up. */
+  private spent = { from: 0, until: 0 };
 
   constructor(
     private readonly sink: MessageSink,
     heardFromStart: boolean,
   ) {
-    this.nextNumber = heardFromStart ? 0 : undefined;
+    this.firstCounted = heardFromStart ? 0 : undefined;
   }
 
-  accept(bundle: Uint8Array): void {
-    for (const piece of unpackBundle(bundle)) this.acceptPiece(piece);
+  /** Whether a gap holds back later messages. */
+  get isWaiting(): boolean {
+    return this.held.size > (this.held.has(this.next) ? 1 : 0);
+  }
+
+  /** A bundle on its first way. True if it promises repeats. */
+  accept(bundle: Uint8Array): boolean {
+    const repeatsFollow = promisesRepeats(bundle);
+    for (const piece of unpackBundle(bundle)) {
+      const { number, offset } = piece;
+      this.firstCounted ??= offset === 0 ? number : number + 1;
+      // A base station never goes back, so the bundle that made this gap had a wild number.
+      if (offset === 0 && number >= this.lastGap.from && number < this.lastGap.until) this.goBackTo(number);
+      if (!repeatsFollow) this.giveUpBelow(number);
+      const partial = this.store(piece);
+      if (partial?.isWhole && partial.kind === "datagram" && number > this.next) {
+        this.hold(number, "given");
+        this.sink.onMessage(partial.message, number);
+      }
+      if (partial?.hasGap && !repeatsFollow) this.giveUpBelow(number + 1);
+      else this.giveReady();
+    }
+    if (this.heldBytes > MAX_HELD_BYTES) this.abandon();
+    return repeatsFollow;
+  }
+
+  /** No message below `floor` will come again. */
+  acceptRepeat(bundle: Uint8Array, floor: number): void {
+    for (const piece of unpackBundle(bundle)) {
+      if (piece.kind === "line") this.store(piece);
+      else if (piece.number >= this.next && this.held.get(piece.number) !== "given")
+        this.hold(piece.number, "lost");
+    }
+    this.giveUpBelow(floor);
+    if (this.heldBytes > MAX_HELD_BYTES) this.abandon();
+  }
+
+  /** No repeat is coming: gives out what is held. The last message may still go on. */
+  release(): void {
+    this.giveUpBelow(this.lastHeld());
   }
 
   /** The run is over: a message under way will not be finished. */
   abandon(): void {
-    if (this.nextNumber !== undefined && this.filledBytes > 0) this.skipTo(this.nextNumber + 1);
+    this.giveUpBelow(this.lastHeld() + 1);
   }
 
-  private acceptPiece(piece: Piece): void {
-    // What began before a receiver joined was not lost.
-    this.nextNumber ??= piece.offset === 0 ? piece.number : piece.number + 1;
-    if (piece.number < this.nextNumber) return;
-    this.skipTo(piece.number);
+  private lastHeld(): number {
+    return [...this.held.keys()].reduce((last, number) => Math.max(last, number), -Infinity);
+  }
 
-    const endOffset = piece.offset + piece.bytes.length;
-    if (piece.offset > this.filledBytes || endOffset > MAX_MESSAGE_BYTES[piece.kind]) {
-      this.skipTo(piece.number + 1);
-      return;
+  private store(piece: Piece): PartialMessage | undefined {
+    const partial = this.held.get(piece.number) ?? new PartialMessage(piece.kind);
+    if (piece.number < this.next || typeof partial === "string") return undefined;
+    this.hold(piece.number, undefined);
+    partial.add(piece);
+    this.hold(piece.number, partial);
+    return partial;
+  }
+
+  private hold(number: number, held: Held | undefined): void {
+    this.heldBytes += heldBytesOf(held) - heldBytesOf(this.held.get(number));
+    if (held === undefined) this.held.delete(number);
+    else this.held.set(number, held);
+  }
+
+  /** Gives out all that is ready, passing over the gaps below `floor`. */
+  private giveUpBelow(floor: number): void {
+    this.giveReady();
+    if (floor <= this.next) return;
+    const numbers = [...this.held.keys()]
+      .filter((number) => number < floor)
+      .sort((left, right) => left - right);
+    for (const number of [...numbers, floor]) {
+      if (number > this.next) this.skipTo(number);
+      this.giveReady();
     }
-    if (endOffset > this.filledBytes)
-      this.parts.push(new Uint8Array(piece.bytes.subarray(this.filledBytes - piece.offset)));
-    this.filledBytes = Math.max(this.filledBytes, endOffset);
-    if (!piece.endsMessage) return;
-    const bytes = joinBytes(this.parts);
-    this.await(piece.number + 1);
-    this.sink.onMessage({ kind: piece.kind, bytes });
+  }
+
+  private giveReady(): void {
+    for (let held; (held = this.held.get(this.next)) !== undefined;) {
+      if (typeof held !== "string" && !held.isWhole) return;
+      const number = this.next++;
+      this.hold(number, undefined);
+      const isSpent = number >= this.spent.from && number < this.spent.until;
+      if (held === "lost" || isSpent) this.countLost(number, number + 1);
+      else if (held !== "given") this.sink.onMessage(held.message, number);
+    }
   }
 
   private skipTo(number: number): void {
-    const lostCount = number - (this.nextNumber ?? number);
-    if (lostCount === 0) return;
-    this.await(number);
-    this.sink.onLost(lostCount);
+    const from = this.next;
+    this.hold(from, undefined);
+    this.next = number;
+    this.lastGap = { from: from === this.lastGap.until ? this.lastGap.from : from, until: number };
+    this.countLost(from, number);
   }
 
-  private await(number: number): void {
-    this.nextNumber = number;
-    this.parts = [];
-    this.filledBytes = 0;
+  private goBackTo(number: number): void {
+    this.spent = { from: this.lastGap.until, until: this.next };
+    this.lastGap = { from: 0, until: 0 };
+    this.firstCounted = Math.min(this.firstCounted ?? number, number);
+    this.hold(this.next, undefined);
+    this.next = number;
+  }
+
+  private countLost(from: number, until: number): void {
+    const count = until - Math.max(from, this.firstCounted ?? until);
+    if (count > 0) this.sink.onLost(count);
   }
 }

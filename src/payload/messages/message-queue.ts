@@ -1,6 +1,7 @@
 import { SassError } from "../../runtime/errors.js";
 import { packBundle, type Position } from "./bundle.js";
 import { MAX_MESSAGE_BYTES, type Message, type MessageKind } from "./message.js";
+import type { Repeater } from "./repeater.js";
 
 /** Roughly what a queued message costs in memory beyond its bytes, so that empty ones fill the queue too. */
 const BOOKKEEPING_BYTES = 128;
@@ -23,7 +24,10 @@ export class MessageQueue {
   private position: Position = { number: 0, offset: 0 };
   private closed = false;
 
-  constructor(private readonly maxBytes: number) {}
+  constructor(
+    private readonly maxBytes: number,
+    private readonly repeater: Repeater,
+  ) {}
 
   get isEmpty(): boolean {
     return this.messages.length === 0;
@@ -54,9 +58,12 @@ export class MessageQueue {
   }
 
   /** The next bundle. Its messages stay queued until `consume` is called. */
-  peek(capacityBytes: number): { bundle: Uint8Array; consume: () => void } {
-    const { bundle, end } = packBundle(this.messages, this.position, capacityBytes);
-    return { bundle, consume: () => this.advanceTo(end) };
+  peek(capacityBytes: number): { bundle: Uint8Array; start: Position; consume: () => void } {
+    const start = this.position;
+    const { bundle, end } = packBundle(this.messages, start, capacityBytes, {
+      repeatsFollow: this.repeater.isActive,
+    });
+    return { bundle, start, consume: () => this.advanceTo(end) };
   }
 
   close(): void {
@@ -73,7 +80,10 @@ export class MessageQueue {
   }
 
   private advanceTo(end: Position): void {
-    for (const message of this.messages.splice(0, end.number - this.position.number)) {
+    const start = this.position;
+    const touchedCount = end.number - start.number + (end.offset > 0 ? 1 : 0);
+    this.repeater.keep({ messages: this.messages.slice(0, touchedCount), start, end });
+    for (const message of this.messages.splice(0, end.number - start.number)) {
       this.queuedBytes[message.kind] -= costBytes(message);
       this.sentBytes += costBytes(message);
     }
