@@ -3,7 +3,7 @@ import type { ReceivedBurst } from "../../waveforms/waveform.js";
 import type { Dwell } from "../../protocol/follower.js";
 import type { Span } from "../../protocol/search-map.js";
 import { slotLayout } from "../../protocol/slot-layout.js";
-import type { SampleBlock } from "../../radios/radio.js";
+import type { RadioSamples, SampleBlock } from "../../radios/radio.js";
 import type { SensedChannel } from "../events.js";
 import { SampleCursor } from "../sample-cursor.js";
 import { isRadioFault, type StationContext } from "../station.js";
@@ -119,7 +119,7 @@ export class Listener {
     return undefined;
   }
 
-  private async read(): Promise<SampleBlock | undefined> {
+  private async read(): Promise<SampleBlock<RadioSamples> | undefined> {
     const { radio, clock, signal } = this.context;
     if (signal.aborted) return undefined;
     return this.cursor.next(clock.nowMs() + radio.profile.latencyMs + READ_PATIENCE_MS);
@@ -151,7 +151,7 @@ export class Listener {
     this.context.recorder?.hop(this.tuningsHz[channel ?? 0]!, this.channels(channel));
   }
 
-  private demodulate(block: SampleBlock): HeardBurst[] {
+  private demodulate(block: SampleBlock<RadioSamples>): HeardBurst[] {
     const { radio, recorder } = this.context;
     const stretch = this.stretch!;
     const samplesPerMs = radio.profile.sampleRateHz / 1e3;
@@ -159,7 +159,7 @@ export class Listener {
     const sampleZeroMs = block.startMs - stretch.sampleCount / samplesPerMs;
     stretch.sinceMs ??= block.startMs;
     stretch.sampleCount += block.samples.length / 2;
-    recorder?.write(block);
+    recorder?.write(block as SampleBlock);
     return this.demodulator.push(block.samples).map((burst) => {
       const channel = stretch.channel ?? burst.offsetIndex;
       const arrivalMs = sampleZeroMs + burst.startSample / samplesPerMs;
