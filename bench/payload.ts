@@ -3,7 +3,7 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { DEFAULT_ERASURE_CODING, type ErasureCoding } from "../src/payload/coding/erasure-encoder.js";
+import { DEFAULT_ERASURE_CODING, type ErasureCoding } from "../src/payload/coding/coded-format.js";
 import { Outbox } from "../src/payload/outbox.js";
 import { SIGNATURE_BYTES } from "../src/payload/signing.js";
 import { seededRandom } from "../src/runtime/random.js";

@@ -1,7 +1,7 @@
 // Whole-link runs on the mock air, small in the tests and at full size in the benchmarks.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { ErasureCoding } from "../../src/payload/coding/erasure-encoder.js";
+import type { ErasureCoding } from "../../src/payload/coding/coded-format.js";
 import { Link } from "./link.js";
 import { seededBytes, SLOT_MS } from "./payload.js";
 

@@ -1,5 +1,5 @@
 // An outbox and an inbox without the modem between them, for tests and benchmarks.
-import type { ErasureCoding } from "../../src/payload/coding/erasure-encoder.js";
+import type { ErasureCoding } from "../../src/payload/coding/coded-format.js";
 import type { PayloadEvent } from "../../src/payload/events.js";
 import type { MessageKind } from "../../src/payload/messages/message.js";
 import { Inbox, type InboxOptions } from "../../src/payload/inbox.js";

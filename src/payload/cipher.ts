@@ -9,10 +9,10 @@ import { createCipheriv, createDecipheriv, createHmac, type KeyObject, randomByt
 import { type Beacon, packBurst } from "../protocol/beacon.js";
 import { SassError } from "../runtime/errors.js";
 import { bigEndian, ByteReader, joinBytes } from "./bytes.js";
+import { SECRET_KEY_BYTES } from "./keys.js";
 import type { Payload } from "./payload-type.js";
 import { RUN_START_BYTES } from "./run-start.js";
 
-export const SECRET_KEY_BYTES = 32;
 const NONCE_BYTES = 12;
 const TAG = { authTagLength: 16 };
 export const CIPHER_BYTES = RUN_START_BYTES + NONCE_BYTES + 1 + TAG.authTagLength;

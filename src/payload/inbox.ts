@@ -1,4 +1,5 @@
 import type { Clock } from "../runtime/clock.js";
+import { loadKernel } from "./coding/byte-strings.js";
 import type { PayloadListener } from "./events.js";
 import { FileInbox } from "./files/file-inbox.js";
 import { MessageReceiver } from "./messages/message-receiver.js";
@@ -20,6 +21,7 @@ export class Inbox {
 
   constructor(options: InboxOptions) {
     const { clock, outputDir, onMessage, onEvent } = options;
+    loadKernel();
     const onLost = (count: number): void => onEvent({ event: "messages-lost", count });
     this.messages = new MessageReceiver(clock, { onMessage: (message) => onMessage?.(message), onLost });
     this.files = outputDir === undefined ? undefined : new FileInbox(outputDir, options);

@@ -9,8 +9,8 @@ import {
 import { closeSync, mkdirSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { messageOf, SassError } from "../runtime/errors.js";
-import { SECRET_KEY_BYTES } from "./cipher.js";
 
+export const SECRET_KEY_BYTES = 32;
 const MAX_KEY_FILE_BYTES = 65_536;
 const MAKE_A_PAIR = "Make a pair with: sassd keygen";
 const SECRET_LABEL = "SASS SECRET KEY V1";

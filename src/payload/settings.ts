@@ -2,8 +2,7 @@ import { canonicalName, quoted, refuse } from "../options/mistakes.js";
 import { parseDurationMs } from "../options/quantities.js";
 import { path, type SettingGroup, type ValuesOf } from "../options/setting.js";
 import { between, orOff, readExistingFile } from "../options/values.js";
-import { MAX_WINDOW_BUNDLES } from "./coding/coded-format.js";
-import { DEFAULT_ERASURE_CODING, type ErasureCoding } from "./coding/erasure-encoder.js";
+import { DEFAULT_ERASURE_CODING, type ErasureCoding, MAX_WINDOW_BUNDLES } from "./coding/coded-format.js";
 import { readPrivateKey, readPublicKey, readSecretKey } from "./keys.js";
 import type { ReceivingOptions, SendingOptions } from "./options.js";
 

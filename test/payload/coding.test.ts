@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { DEFAULT_ERASURE_CODING } from "../../src/payload/coding/erasure-encoder.js";
+import { DEFAULT_ERASURE_CODING } from "../../src/payload/coding/coded-format.js";
 import { inverse, multiply } from "../../src/payload/coding/galois-field.js";
 import { Outbox } from "../../src/payload/outbox.js";
 import { seededRandom } from "../../src/runtime/random.js";

@@ -1,7 +1,7 @@
 import { appendFileSync, mkdirSync, readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { DEFAULT_ERASURE_CODING } from "../../src/payload/coding/erasure-encoder.js";
+import { DEFAULT_ERASURE_CODING } from "../../src/payload/coding/coded-format.js";
 import { MAX_FILE_BYTES } from "../../src/payload/files/limits.js";
 import { ProgressMeter } from "../../src/payload/files/progress-meter.js";
 import { MIN_CAPACITY_BYTES, Outbox } from "../../src/payload/outbox.js";

@@ -1,7 +1,7 @@
 // Through the modem and the mock air. bench/payload.js --full runs the same at full size.
 import { generateKeyPairSync } from "node:crypto";
 import { describe, expect, test } from "vitest";
-import { DEFAULT_ERASURE_CODING } from "../../src/payload/coding/erasure-encoder.js";
+import { DEFAULT_ERASURE_CODING } from "../../src/payload/coding/coded-format.js";
 import { newLink, SLOW_DONGLE, SLOW_HACKRF } from "../station/support.js";
 import { scratchFolder } from "../support/environment.js";
 import { broadcastFile, broadcastPastJammer } from "../../bench/support/payload-runs.js";

@@ -13,6 +13,14 @@ export const MAX_WINDOW_BUNDLES = 64;
 export const PARITY_ROWS = 128;
 const LONG_LENGTH = 0xffff;
 
+/** Every burst of data is covered by `parityBursts` parity bursts before `dataBursts` more have gone out. */
+export interface ErasureCoding {
+  readonly dataBursts: number;
+  readonly parityBursts: number;
+}
+
+export const DEFAULT_ERASURE_CODING: ErasureCoding = { dataBursts: 16, parityBursts: 8 };
+
 export interface Window {
   readonly newest: number;
   readonly count: number;

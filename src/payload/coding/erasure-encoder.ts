@@ -3,23 +3,16 @@ import { joinBytes } from "../bytes.js";
 import type { Position } from "../messages/bundle.js";
 import type { MessageQueue } from "../messages/message-queue.js";
 import { PAYLOAD_TYPE, type PreparedPayload } from "../payload-type.js";
+import { addScaled, loadKernel } from "./byte-strings.js";
 import {
   coefficient,
+  type ErasureCoding,
   MAX_WINDOW_BUNDLES,
   packWindow,
   PARITY_ROWS,
   parityOverheadBytes,
   withLength,
 } from "./coded-format.js";
-import { addScaled } from "./galois-field.js";
-
-/** Every burst of data is covered by `parityBursts` parity bursts before `dataBursts` more have gone out. */
-export interface ErasureCoding {
-  readonly dataBursts: number;
-  readonly parityBursts: number;
-}
-
-export const DEFAULT_ERASURE_CODING: ErasureCoding = { dataBursts: 16, parityBursts: 8 };
 
 interface Covered {
   readonly index: number;
@@ -48,6 +41,7 @@ export class ErasureEncoder {
       const range = `a whole number from 1 to ${MAX_WINDOW_BUNDLES}`;
       throw new SassError("usage", `Erasure coding: ${name} must be ${range}, not ${coding[name]}.`);
     }
+    loadKernel();
   }
 
   get hasParity(): boolean {

@@ -16,19 +16,3 @@ powers.forEach((left, leftLog) => {
 
 export const inverse = (value: number): number => INVERSES[value]!;
 export const multiply = (left: number, right: number): number => PRODUCTS[left * 256 + right]!;
-
-/** target + factor * source, the shorter padded with zeros. Changes `target` in place if it is long enough. */
-export function addScaled(target: Uint8Array, source: Uint8Array, factor: number): Uint8Array {
-  let sum = target;
-  if (source.length > target.length) {
-    sum = new Uint8Array(source.length);
-    sum.set(target);
-  }
-  const row = factor * 256;
-  for (let index = 0; index < source.length; index++) sum[index]! ^= PRODUCTS[row + source[index]!]!;
-  return sum;
-}
-
-export function scaled(source: Uint8Array, factor: number): Uint8Array {
-  return addScaled(new Uint8Array(source.length), source, factor);
-}

@@ -1,4 +1,5 @@
-import { addScaled, inverse, multiply, scaled } from "./galois-field.js";
+import { addScaled, scaled } from "./byte-strings.js";
+import { inverse, multiply } from "./galois-field.js";
 
 interface Equation {
   /** The factor of each unknown; none is zero. */

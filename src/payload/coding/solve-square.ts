@@ -1,5 +1,6 @@
 import { joinBytes } from "../bytes.js";
-import { addScaled, inverse, scaled } from "./galois-field.js";
+import { addScaled, scaled } from "./byte-strings.js";
+import { inverse } from "./galois-field.js";
 
 /** The byte strings x for which matrix * x = sums over GF(256); undefined if the matrix is singular. */
 export function solveSquare(

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import type * as RaptorQ from "raptorq/raptorq.js";
-import { addScaled } from "../coding/galois-field.js";
+import { addScaled } from "../coding/byte-strings.js";
 import { solveSquare } from "../coding/solve-square.js";
 
 const PACKET_HEADER_BYTES = 4;
