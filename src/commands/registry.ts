@@ -7,6 +7,7 @@ export const COMMANDS: readonly (() => Command)[] = [
   (await import("./rx/command.js")).rxCommand,
   (await import("./sense/command.js")).senseCommand,
   (await import("./check/command.js")).checkCommand,
+  (await import("./modes/command.js")).modesCommand,
   (await import("./doctor/command.js")).doctorCommand,
   (await import("./off/command.js")).offCommand,
   (await import("./keygen/command.js")).keygenCommand,

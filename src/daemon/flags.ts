@@ -11,6 +11,8 @@ export function addSettingOptions(command: Command, role: CommandRole): Command 
   command.option("-c, --config <PATH>", "read settings from this TOML file");
   for (const { title, options } of groupsOf(role)) {
     for (const [name, spec] of Object.entries(options)) {
+      // Both roles have some settings, such as a shared key.
+      if (command.options.some((option) => option.name() === name)) continue;
       addFlags(command, { [title]: { [name]: spec } });
       if (!spec.value?.startsWith("<")) command.addOption(new Option(`--no-${name}`).hideHelp());
     }
