@@ -5,7 +5,8 @@
  * between processes, virtual time within one. No call after sass_air_open waits for another process.
  *
  * A SassAir may be shared by threads. A transmitter or a receiver is for one thread at a time.
- * Levels are in dB over the noise in 250 kHz. Samples are interleaved signed 8-bit I, Q; counts are pairs.
+ * Levels are in dB over the noise in 250 kHz. Samples are interleaved I, Q, and counts are pairs. They have
+ * 8 bits, except in calls that take a format.
  * Rates and frequencies are nominal: the air applies `ppm` (positive = fast) to carrier and sample clock.
  */
 #ifndef SASS_AIR_H
@@ -26,6 +27,9 @@
 #define SASS_AIR_HACKRF_GAIN_DB 48.0
 #define SASS_AIR_RTLSDR_GAIN_DB 29.7
 #define SASS_AIR_AMPLIFIER_DB 11.0
+
+/* Full scale is 128, 32768 and 1. */
+typedef enum { SASS_AIR_INT8, SASS_AIR_INT16, SASS_AIR_FLOAT } SassAirFormat;
 
 typedef struct SassAir SassAir;
 typedef struct SassAirTransmitter SassAirTransmitter;
@@ -68,6 +72,9 @@ SASS_EXPORT void sass_air_emission_begin(SassAirTransmitter *transmitter, double
  * renders their time before they are here hears silence. The air keeps the newest 6 million samples.
  */
 SASS_EXPORT void sass_air_emission_append(SassAirTransmitter *transmitter, const int8_t *samples, size_t count);
+/* Wider samples go out with 16 bits, and take twice the room. One emission keeps to one format. */
+SASS_EXPORT void sass_air_emission_append_as(SassAirTransmitter *transmitter, SassAirFormat format,
+                                             const void *samples, size_t count);
 
 /* ---- Receiving ---- */
 
@@ -81,6 +88,52 @@ SASS_EXPORT void sass_air_receiver_close(SassAirReceiver *receiver);
  */
 SASS_EXPORT double sass_air_render(SassAirReceiver *receiver, const SassAirTuning *tuning, double start_ms,
                                    int8_t *samples, size_t count);
+/*
+ * A gain gives the same share of full scale in every format. With wider samples the converter's own noise and
+ * DC spike are 48 dB lower, and the air's errors lie 90 dB under each signal, not 50.
+ */
+SASS_EXPORT double sass_air_render_as(SassAirReceiver *receiver, const SassAirTuning *tuning, double start_ms,
+                                      SassAirFormat format, void *samples, size_t count);
+/* The primary users alone, for a real radio to send. One at 0 dB lies `tuning->gain_db` from full scale. */
+SASS_EXPORT void sass_air_render_users(SassAirReceiver *receiver, const SassAirTuning *tuning, double start_ms,
+                                       SassAirFormat format, void *samples, size_t count);
+
+/* ---- Environments: what lies between a receiver and all that it hears ---- */
+
+#define SASS_AIR_MAX_PATHS 12
+
+typedef struct {
+  double delay_us;
+  /* Only the ratios count: together the paths have a mean gain of 1. */
+  double power_db;
+  /* The share of its power that arrives as one steady ray. The rest fades, with Jakes's spectrum. */
+  double direct_share;
+} SassAirPath;
+
+typedef struct {
+  double speed_kmh;
+  /* Of the phase noise of both oscillators together. */
+  double linewidth_hz;
+  /* The I/Q image of the sender, and again of the receiver. -INFINITY for none. */
+  double image_dbc;
+  /* The receiver's own carriers, at multiples of the spacing. -INFINITY for none. */
+  double spur_db;
+  double spur_spacing_hz;
+  /* How much further the receiver's carrier strays from the truth as its crystal warms up. */
+  double warm_up_ppm;
+  /* Where the sender's amplifier saturates, over the full scale of its samples. INFINITY for never. */
+  double saturation_db;
+  uint32_t path_count;
+  SassAirPath paths[SASS_AIR_MAX_PATHS];
+} SassAirEnvironment;
+
+/* Copies a built-in environment and returns its name, or NULL past the last. Number 0 changes nothing. */
+SASS_EXPORT const char *sass_air_environment(int number, SassAirEnvironment *environment);
+/* The receiver's seed draws the fading, anew for each transmitter and each primary user. */
+SASS_EXPORT void sass_air_receiver_place(SassAirReceiver *receiver, const SassAirEnvironment *environment);
+/* Passes samples through the paths and the phase noise alone. Returns 0 if there was no memory. */
+SASS_EXPORT int sass_air_fade(const SassAirEnvironment *environment, const SassAirTuning *tuning, uint64_t seed,
+                              SassAirFormat format, const void *samples, float *faded, size_t count);
 
 /* ---- Primary users ---- */
 
@@ -111,9 +164,23 @@ typedef struct {
 /* Returns the user's index, or -1 if the air is full. It lasts until it is removed or its process ends. */
 SASS_EXPORT int sass_air_user_add(SassAir *air, const SassAirUser *user);
 SASS_EXPORT void sass_air_user_remove(SassAir *air, int index);
+
+typedef struct {
+  uint64_t number;
+  double start_ms;
+  double end_ms;
+} SassAirBusyPeriod;
+
+/* Where the last search of one user's busy periods ended, so that the next need not start over. Starts as zeros. */
+typedef struct {
+  SassAirBusyPeriod period;
+  double found_for_ms;
+  uint64_t has_begun;
+} SassAirPeriodSearch;
+
 /* Writes start and end of up to `capacity` busy periods that overlap the span; returns how many. */
-SASS_EXPORT size_t sass_air_user_periods(const SassAirUser *user, double from_ms, double until_ms,
-                                         double *periods_ms, size_t capacity);
+SASS_EXPORT size_t sass_air_user_periods(const SassAirUser *user, SassAirPeriodSearch *search, double from_ms,
+                                         double until_ms, double *periods_ms, size_t capacity);
 
 /* ---- Ground truth ---- */
 

@@ -1,15 +1,5 @@
 #include "kernels.h"
 
-#include <math.h>
-#include <string.h>
-
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define VECTORISED
-#endif
-#define INLINE static inline __attribute__((always_inline))
-
 #define LANES 8
 #define BLOCK 64
 #define NOISE_KEY_SAMPLES 65536u
@@ -73,11 +63,17 @@ void air_noise(AirSignal output, size_t count, uint64_t seed, uint64_t first, fl
   }
 }
 
-VECTORISED void air_from_int8(AirSignal output, const int8_t *restrict samples, size_t count) {
+/* Taylor's series for half the angle, which is then doubled: right to the precision of a float. */
+VECTORISED void air_unit_phasors(AirSignal output, const uint32_t *restrict angles, size_t count) {
   float *restrict re = output.re, *restrict im = output.im;
   for (size_t index = 0; index < count; index++) {
-    re[index] = samples[2 * index];
-    im[index] = samples[2 * index + 1];
+    float half = (float)(int32_t)angles[index] * (float)(M_PI * 0x1p-32), square = half * half;
+    float sine = 1.0f / 120 - square * (1.0f / 5040 - square * (1.0f / 362880 - square * (1.0f / 39916800)));
+    sine = half * (1 - square * (1.0f / 6 - square * sine));
+    float cosine = 1.0f / 24 - square * (1.0f / 720 - square * (1.0f / 40320 - square * (1.0f / 3693000)));
+    cosine = 1 - square * (0.5f - square * cosine);
+    re[index] = 1 - 2 * sine * sine;
+    im[index] = 2 * sine * cosine;
   }
 }
 
@@ -182,36 +178,23 @@ VECTORISED void air_interpolate(AirSignal output, size_t count, AirSignal input,
   }
 }
 
-/* 1 - 0.25 sin^8(pi f): 0.1 dB down half way to the band's edge, 2.5 dB at the edge. */
-INLINE float rolled_off(const float *input) {
-  float ripple = 70 * input[4] - 56 * (input[3] + input[5]) + 28 * (input[2] + input[6]) -
-                 8 * (input[1] + input[7]) + (input[0] + input[8]);
-  return input[4] - ripple * (0.25f / 256);
-}
-
-INLINE int32_t quantised(float value) {
-  /* Shifted to be positive, where truncating rounds down. */
-  int32_t level = (int32_t)(value + 128.5f);
-  level = level < 0 ? 0 : level;
-  return (level > 255 ? 255 : level) - 128;
-}
-
-VECTORISED void air_digitise(int8_t *restrict samples, AirSignal input, size_t count) {
-  const float dc_re = 2.5f, dc_im = -1.5f;
+VECTORISED void air_interpolate_finely(AirSignal output, size_t count, AirSignal input, double position,
+                                       double step, const AirFilter *filter) {
+  size_t parts = filter->taps / LANES;
   for (size_t index = 0; index < count; index++) {
-    samples[2 * index] = (int8_t)quantised(rolled_off(input.re + index) + dc_re);
-    samples[2 * index + 1] = (int8_t)quantised(rolled_off(input.im + index) + dc_im);
+    double place = position + (double)index * step;
+    size_t first = (size_t)place;
+    double phase = (place - (double)first) * (double)filter->phases;
+    float blend = (float)(phase - (double)(size_t)phase);
+    const Lanes *row = (const Lanes *)(filter->rows + (size_t)phase * filter->taps);
+    const Lanes *re = (const Lanes *)(input.re + first), *im = (const Lanes *)(input.im + first);
+    Lanes sum_re = {0}, sum_im = {0};
+    for (size_t part = 0; part < parts; part++) {
+      Lanes taps = row[part] + blend * (row[parts + part] - row[part]);
+      sum_re += taps * re[part];
+      sum_im += taps * im[part];
+    }
+    add_lanes(output.re + index, (const float *)&sum_re, 1);
+    add_lanes(output.im + index, (const float *)&sum_im, 1);
   }
-}
-
-VECTORISED void air_add_moments(AirMoments *moments, const int8_t *samples, size_t count) {
-  int32_t lag_re = 0, lag_im = 0, energy = 0;
-  for (size_t index = 0; index < 2 * count; index++) energy += samples[index] * samples[index];
-  for (size_t index = 2; index < 2 * count; index++) lag_re += samples[index] * samples[index - 2];
-  for (size_t index = 1; index < count; index++) {
-    lag_im += samples[2 * index + 1] * samples[2 * index - 2] - samples[2 * index] * samples[2 * index - 1];
-  }
-  moments->lag_re += lag_re;
-  moments->lag_im += lag_im;
-  moments->energy += energy;
 }

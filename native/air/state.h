@@ -11,11 +11,13 @@
 
 #include "air.h"
 
-/* Raise it whenever the layout or its meaning changes. */
+/* Raise it whenever the layout or its meaning changes. Versions that differ cannot share an air. */
 #define AIR_VERSION 1
 #define AIR_PAGE_SAMPLES 32768
 #define AIR_PAGES 192
 #define AIR_PAGE_INDEX_BITS 24
+/* In a page's tag: it holds the low bytes of 16-bit samples. A reader that ignores it hears their high bytes. */
+#define AIR_LOW_BYTES (1u << (AIR_PAGE_INDEX_BITS - 1))
 
 /* A full-scale signal sent without gain and received without extra loss. */
 #define AIR_FULL_SCALE_LEVEL_DB 21.0
@@ -81,7 +83,7 @@ struct SassAir {
 };
 
 static inline uint64_t air_page_tag(uint64_t emission_number, uint64_t page_index) {
-  return ((emission_number + 1) << AIR_PAGE_INDEX_BITS) | (page_index & ((1u << AIR_PAGE_INDEX_BITS) - 1));
+  return ((emission_number + 1) << AIR_PAGE_INDEX_BITS) | (page_index & (AIR_LOW_BYTES - 1));
 }
 
 static inline double air_with_ppm(double nominal, double ppm) { return nominal * (1 + ppm * 1e-6); }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernels.h"
+#include "converters.h"
 #include "state.h"
 
 struct SassAirTransmitter {
@@ -14,7 +14,8 @@ struct SassAirTransmitter {
   uint64_t period_tag;
   uint64_t emission_tag;
   bool has_ended_orphans;
-  size_t page;
+  /* Those that it is filling with high and with low bytes. */
+  size_t pages[2];
   AirMoments moments;
 };
 
@@ -98,41 +99,59 @@ void sass_air_emission_begin(SassAirTransmitter *transmitter, double start_ms) {
   emission->tag = transmitter->emission_tag = number + 1;
 }
 
-static bool is_zero(const int8_t *samples, size_t index) {
-  return samples[2 * index] == 0 && samples[2 * index + 1] == 0;
+static bool is_zero(const int8_t *high, const uint8_t *low, size_t index) {
+  return (high[2 * index] | high[2 * index + 1]) == 0 && (low == NULL || (low[2 * index] | low[2 * index + 1]) == 0);
 }
 
-static void measure(AirEmission *emission, AirMoments *moments, const int8_t *samples, size_t count) {
+static void measure(AirEmission *emission, AirMoments *moments, const int8_t *high, const uint8_t *low,
+                    size_t count) {
   size_t first = 0, end = count;
-  while (first < end && is_zero(samples, first)) first++;
-  while (first < end && is_zero(samples, end - 1)) end--;
+  while (first < end && is_zero(high, low, first)) first++;
+  while (first < end && is_zero(high, low, end - 1)) end--;
   if (first == end) return;
   if (emission->signal_end == 0) emission->signal_first = emission->count + first;
   emission->signal_end = emission->count + end;
-  air_add_moments(moments, samples, count);
+  air_add_moments(moments, high, low, count);
   double signal_count = (double)(emission->signal_end - emission->signal_first);
   emission->cycles_per_sample = atan2(moments->lag_im, moments->lag_re) / (2 * M_PI);
   emission->power = moments->energy / signal_count / (AIR_FULL_SCALE * AIR_FULL_SCALE);
 }
 
-void sass_air_emission_append(SassAirTransmitter *transmitter, const int8_t *samples, size_t count) {
+/* Where the sample at `offset` of the page with this tag goes. */
+static int8_t *room_in_page(AirState *state, size_t *page, uint64_t tag, size_t offset) {
+  /* The page it was filling is also gone if the ring went round while this process was stopped. */
+  if (state->page_tags[*page] != tag) {
+    *page = atomic_fetch_add(&state->page_count, 1) % AIR_PAGES;
+    air_clear_tag(&state->page_tags[*page]);
+    memset(state->pages[*page], 0, 2 * offset);
+    state->page_tags[*page] = tag;
+  }
+  return state->pages[*page] + 2 * offset;
+}
+
+void sass_air_emission_append_as(SassAirTransmitter *transmitter, SassAirFormat format, const void *samples,
+                                 size_t count) {
   AirState *state = transmitter->air->state;
   AirEmission *emission = open_emission(transmitter);
   while (emission != NULL && count > 0) {
     size_t offset = emission->count % AIR_PAGE_SAMPLES;
     size_t length = count < AIR_PAGE_SAMPLES - offset ? count : AIR_PAGE_SAMPLES - offset;
-    uint64_t page_tag = air_page_tag(transmitter->emission_tag - 1, emission->count / AIR_PAGE_SAMPLES);
-    /* The page it was filling is gone if the ring went round while this process was stopped. */
-    if (state->page_tags[transmitter->page] != page_tag) {
-      transmitter->page = atomic_fetch_add(&state->page_count, 1) % AIR_PAGES;
-      air_clear_tag(&state->page_tags[transmitter->page]);
-      memset(state->pages[transmitter->page], 0, 2 * offset);
-      state->page_tags[transmitter->page] = page_tag;
+    uint64_t tag = air_page_tag(transmitter->emission_tag - 1, emission->count / AIR_PAGE_SAMPLES);
+    int8_t *high = room_in_page(state, &transmitter->pages[0], tag, offset);
+    uint8_t *low = NULL;
+    if (format == SASS_AIR_INT8) {
+      memcpy(high, samples, 2 * length);
+    } else {
+      low = (uint8_t *)room_in_page(state, &transmitter->pages[1], tag | AIR_LOW_BYTES, offset);
+      air_split(high, low, format, samples, length);
     }
-    memcpy(state->pages[transmitter->page] + 2 * offset, samples, 2 * length);
-    measure(emission, &transmitter->moments, samples, length);
+    measure(emission, &transmitter->moments, high, low, length);
     emission->count += length;
-    samples += 2 * length;
+    samples = (const char *)samples + length * air_sample_bytes(format);
     count -= length;
   }
+}
+
+void sass_air_emission_append(SassAirTransmitter *transmitter, const int8_t *samples, size_t count) {
+  sass_air_emission_append_as(transmitter, SASS_AIR_INT8, samples, count);
 }

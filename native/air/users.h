@@ -2,14 +2,8 @@
 #ifndef SASS_AIR_USERS_H
 #define SASS_AIR_USERS_H
 
-#include "resampler.h"
+#include "fading.h"
 #include "state.h"
-
-typedef struct {
-  uint64_t number;
-  double start_ms;
-  double end_ms;
-} AirBusyPeriod;
 
 /* A receiver's copy of one of the air's user slots. Starts as zeros. */
 typedef struct {
@@ -17,9 +11,7 @@ typedef struct {
   bool is_heard;
   bool has_replay_file;
   int replay_file;
-  /* Where the last search of its busy periods ended, and for which time. */
-  AirBusyPeriod period;
-  double period_found_for_ms;
+  SassAirPeriodSearch search;
   SassAirUser user;
 } AirHeardUser;
 
@@ -27,6 +19,6 @@ typedef struct {
 bool air_user_refresh(AirHeardUser *heard, const SassAir *air, size_t index, const char *receiver_name);
 void air_user_release(AirHeardUser *heard);
 /* `amplitude` is that of a signal at 0 dB. */
-void air_add_user(AirResampler *resampler, const AirChunk *chunk, AirHeardUser *heard, double amplitude);
+void air_add_user(AirFading *fading, const AirChunk *chunk, AirHeardUser *heard, double amplitude);
 
 #endif

@@ -3,20 +3,24 @@ import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Clock } from "../runtime/clock.js";
+import { checkArgument } from "../options/arguments.js";
 import { refuse } from "../options/mistakes.js";
 import { SassError } from "../runtime/errors.js";
 import { printable } from "../runtime/printable.js";
 import { type Random, seededRandom } from "../runtime/random.js";
+import { AIR_SCHEMA, PRIMARY_USER_SCHEMA, REPLAY_SCHEMA, within } from "./checks.js";
+import type { Surroundings } from "./environment.js";
 import { type Emission, type Handle, LOG_ENTRIES, MAX_USERS, nativeAir } from "./native-air.js";
-import type { LogReader, NativeUser, TransmitPeriod } from "./native-air.js";
+import { type LogReader, type NativeUser, PERIOD_SEARCH_BYTES, type TransmitPeriod } from "./native-air.js";
 import type { PrimaryUserSetting } from "./primary-user-spec.js";
-import type { Period, PrimaryUser, PrimaryUserSpec } from "./primary-user.js";
+import type { Period, Presence, PrimaryUser, PrimaryUserSpec } from "./primary-user.js";
 import { syntheticPeriods, syntheticUser } from "./primary-user.js";
 import { Replay, type ReplaySpec } from "./replay.js";
 
 export type { Emission };
 
-export interface AirOptions {
+/** The surroundings are those of every radio that has none of its own. */
+export interface AirOptions extends Surroundings {
   readonly clock: Clock;
   /** Default: 0 for a private air, and a random one for a shared air. */
   readonly seed?: number;
@@ -29,6 +33,7 @@ export interface AirAccess {
   readonly handle: () => Handle;
   readonly clock: Clock;
   readonly random: Random;
+  readonly surroundings: Surroundings;
 }
 
 /** Where the mock radios of one user's processes meet. */
@@ -41,11 +46,15 @@ export function defaultAirPath(): string {
 export class Air {
   private readonly clock: Clock;
   private readonly seed: number;
+  private readonly surroundings: Surroundings;
   private readonly userSeeds: Random;
   private readonly replays = new Set<Replay>();
   private handle: Handle | undefined;
 
-  constructor({ clock, path, seed = path === undefined ? 0 : randomInt(2 ** 47) }: AirOptions) {
+  constructor(options: AirOptions) {
+    checkArgument("options", options, AIR_SCHEMA);
+    const { clock, path, seed = path === undefined ? 0 : randomInt(2 ** 47), ...surroundings } = options;
+    this.surroundings = surroundings;
     this.clock = clock;
     this.seed = seed;
     this.userSeeds = seededRandom(seed);
@@ -57,16 +66,19 @@ export class Air {
 
   /** For the radio with this number, counted from 1. Each number has random values of its own. */
   access(radioNumber: number): AirAccess {
-    return { handle: () => this.open(), clock: this.clock, random: seededRandom(this.seed, radioNumber) };
+    const { clock, surroundings } = this;
+    return { handle: () => this.open(), clock, random: seededRandom(this.seed, radioNumber), surroundings };
   }
 
   addPrimaryUser(spec: PrimaryUserSpec): PrimaryUser {
+    checkArgument("spec", spec, PRIMARY_USER_SCHEMA);
     const seed = Math.floor(this.userSeeds() * 2 ** 32);
-    return this.add(syntheticUser(spec, this.clock.nowMs(), seed), syntheticPeriods);
+    return this.add(syntheticUser(spec, this.clock.nowMs(), seed), syntheticPeriods.bind(null, new Uint8Array(PERIOD_SEARCH_BYTES)));
   }
 
   /** In virtual time, await it before anything sleeps: that clock does not wait for files. */
   async addReplay(spec: ReplaySpec): Promise<PrimaryUser> {
+    checkArgument("spec", spec, REPLAY_SCHEMA);
     const replay = await Replay.load(spec);
     try {
       const user = this.add(replay.user(this.clock.nowMs()), replay.periods.bind(replay), replay);
@@ -78,18 +90,30 @@ export class Air {
     }
   }
 
-  /** Adds what `--primary-user` asks for. */
+  /** Adds what `--primary-user` asks for. `shape` is what they all share. */
   async addPrimaryUsers(
-    users: readonly PrimaryUserSetting[],
+    settings: readonly PrimaryUserSetting[],
     centresHz: readonly number[],
-    onWarning: (message: string) => void,
-  ): Promise<void> {
-    for (const { channel, ...user } of users) {
-      for (const centreHz of channel === "all" ? centresHz : [centresHz[channel]!]) {
-        if (user.kind === "replay") await this.addReplay({ ...user, centreHz, loop: true, onWarning });
-        else this.addPrimaryUser({ ...user, centreHz });
+    {
+      onWarning,
+      bandwidthHz,
+      ...presence
+    }: Presence & Pick<ReplaySpec, "onWarning"> & { bandwidthHz?: number },
+  ): Promise<PrimaryUser[]> {
+    const users: PrimaryUser[] = [];
+    for (const setting of settings) {
+      const traffic =
+        setting.kind === "bursty" ? { busyMs: setting.busyMs, meanIdleMs: setting.meanIdleMs } : {};
+      for (const centreHz of setting.channel === "all" ? centresHz : [centresHz[setting.channel]!]) {
+        const spec = { ...presence, centreHz };
+        users.push(
+          setting.kind === "replay"
+            ? await this.addReplay({ ...spec, path: setting.path, loop: true, onWarning })
+            : this.addPrimaryUser({ ...spec, ...traffic, bandwidthHz }),
+        );
       }
     }
+    return users;
   }
 
   /** How many there have been, also of those that the log no longer holds. */
@@ -121,6 +145,7 @@ export class Air {
   }
 
   private readLog<Entry>(skipCount: number, count: number, get: LogReader<Entry>): Entry[] {
+    within("skipCount", skipCount, -Infinity, Infinity);
     const entries: Entry[] = [];
     for (let number = Math.max(0, skipCount, count - LOG_ENTRIES); number < count; number++) {
       const entry = {};
@@ -143,6 +168,7 @@ export class Air {
     };
     return {
       centreHz: user.centreHz,
+      bandwidthHz: user.bandwidthHz,
       periods,
       isOn: (timeMs) => periods(timeMs, timeMs).length > 0,
       remove: () => {

@@ -1,5 +1,7 @@
 import koffi from "koffi";
 import { nativeBinding } from "../runtime/native.js";
+import type { Samples } from "../runtime/samples.js";
+import type { CustomEnvironment, Path } from "./environment.js";
 
 export type Handle = bigint;
 
@@ -8,6 +10,8 @@ export const NAME_BYTES = 48;
 export const TEXT_BYTES = 512;
 export const MAX_USERS = 128;
 export const LOG_ENTRIES = 8192;
+export const PERIOD_SEARCH_BYTES = 40;
+export const MAX_PATHS = 12;
 export const WAVEFORMS = { noise: 0, tone: 1, replay: 2 } as const;
 
 export interface Tuning {
@@ -31,6 +35,12 @@ export interface NativeUser {
   readonly waveform: number;
   readonly heardBy: string;
   readonly replayPath: string;
+}
+
+export interface NativeEnvironment extends Required<Omit<CustomEnvironment, "like" | "paths">> {
+  readonly speedKmh: number;
+  readonly pathCount: number;
+  readonly paths: readonly Required<Path>[];
 }
 
 /** A burst as it went on the air. Times are those of the air's clock. */
@@ -59,11 +69,18 @@ export type LogReader<Entry> = (air: Handle, number: number, into: Partial<Entry
 type Opener = (path: string | null, error: Buffer, errorBytes: number) => Handle | null;
 type PeriodFinder = (
   user: NativeUser,
+  search: Uint8Array,
   fromMs: number,
   toMs: number,
   into: Float64Array,
   most: number,
 ) => number;
+type Buffered = [format: number, samples: Samples, count: number];
+type Renderer = (receiver: Handle, tuning: Tuning, startMs: number, ...into: Buffered) => void;
+type Fader = (
+  ...given: [NativeEnvironment, Tuning, seed: number, format: number, Samples, Float32Array, number]
+) => number;
+type EnvironmentReader = (number: number, into: Partial<NativeEnvironment>) => string | null;
 type Parameter = Parameters<typeof koffi.out>[0];
 
 export const nativeAir = nativeBinding("air", (library) => {
@@ -88,10 +105,17 @@ export const nativeAir = nativeBinding("air", (library) => {
     transmitter: name,
   });
   const period = koffi.struct({ ...doubles("startMs", "endMs", "centreHz"), transmitter: name });
+  const environment = koffi.struct({
+    ...doubles("speedKmh", "linewidthHz", "imageDbc", "spurDb", "spurSpacingHz", "warmUpPpm", "saturationDb"),
+    pathCount: "uint32_t",
+    paths: koffi.array(koffi.struct({ ...doubles("delayUs", "powerDb", "directShare") }), MAX_PATHS),
+  });
+  const place = koffi.pointer(environment);
   const [air, radio, data, ms] = ["void *", "void *", "void *", "double"];
   const bind = <Call>(name: string, result: string, ...parameters: Parameter[]): Call =>
     library.func(`sass_air_${name}`, result, parameters) as Call;
   type Does<Arguments extends unknown[], Result = void> = (handle: Handle, ...rest: Arguments) => Result;
+  const buffered = ["int", data, "size_t"];
   const into = (entry: typeof period): Parameter => koffi.out(koffi.pointer(entry));
 
   return {
@@ -102,13 +126,17 @@ export const nativeAir = nativeBinding("air", (library) => {
     transmitOn: bind<Does<[Tuning, timeMs: number]>>("transmit_on", "void", radio, tuning, ms),
     transmitOff: bind<Does<[timeMs: number]>>("transmit_off", "void", radio, ms),
     beginEmission: bind<Does<[startMs: number]>>("emission_begin", "void", radio, ms),
-    append: bind<Does<[Int8Array, count: number]>>("emission_append", "void", radio, data, "size_t"),
+    append: bind<Does<Buffered>>("emission_append_as", "void", radio, ...buffered),
     openReceiver: bind<Does<[string, seed: number], Handle>>("receiver_open", radio, air, "str", "uint64"),
     closeReceiver: bind<Does<[]>>("receiver_close", "void", radio),
-    render: bind<Does<[Tuning, number, Int8Array, number]>>("render", ms, radio, tuning, ms, data, "size_t"),
+    render: bind<Renderer>("render_as", ms, radio, tuning, ms, ...buffered),
+    renderUsers: bind<Renderer>("render_users", "void", radio, tuning, ms, ...buffered),
+    environment: bind<EnvironmentReader>("environment", "str", "int", into(environment)),
+    placeReceiver: bind<Does<[NativeEnvironment]>>("receiver_place", "void", radio, place),
+    fade: bind<Fader>("fade", "int", place, tuning, "uint64", "int", data, data, "size_t"),
     addUser: bind<Does<[NativeUser], number>>("user_add", "int", air, user),
     removeUser: bind<Does<[index: number]>>("user_remove", "void", air, "int"),
-    userPeriods: bind<PeriodFinder>("user_periods", "size_t", user, ms, ms, data, "size_t"),
+    userPeriods: bind<PeriodFinder>("user_periods", "size_t", user, data, ms, ms, data, "size_t"),
     emissionCount: bind<Does<[], number>>("emission_count", "uint64", air),
     getEmission: bind<LogReader<Emission>>("emission_get", "int", air, "uint64", into(emission)),
     periodCount: bind<Does<[], number>>("transmit_period_count", "uint64", air),

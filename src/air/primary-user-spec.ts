@@ -1,6 +1,8 @@
+import { existsSync } from "node:fs";
 import { canonicalName, quoted, refuse, suggestion } from "../options/mistakes.js";
 import { parseDurationMs } from "../options/quantities.js";
-import { between, readExistingFile } from "../options/values.js";
+import { between, readExistingFile, readPath } from "../options/values.js";
+import { splitPrefix } from "../recording/file-name.js";
 
 /** A primary user for the mock air. A channel is an index into the plan's channels. */
 export type PrimaryUserSetting =
@@ -44,11 +46,17 @@ export function readPrimaryUser(text: string, folder: string): PrimaryUserSettin
       return {
         kind: "replay",
         channel: channel(FORMS.replay),
-        path: readExistingFile(rest.join(":"), folder),
+        path: readReplayPath(rest.join(":"), folder),
       };
     default:
       return refuse(`${quoted(name)} is not a kind of primary user. ${suggestion(name, Object.keys(FORMS))}`);
   }
+}
+
+/** Keeps a prefix such as `cu8:250k:`, for the recording's reader. */
+function readReplayPath(text: string, folder: string): string {
+  const path = existsSync(readPath(text, folder)) ? text : splitPrefix(text).path;
+  return text.slice(0, text.length - path.length) + readExistingFile(path, folder);
 }
 
 /** A mistake for each user on a channel that the plan does not have. */

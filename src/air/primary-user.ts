@@ -32,6 +32,8 @@ export interface Period {
 
 export interface PrimaryUser {
   readonly centreHz: number;
+  /** Of a replay: its sample rate. */
+  readonly bandwidthHz: number;
   isOn(timeMs: number): boolean;
   /** The whole of each period on the air that touches the span, past or future. */
   periods(fromMs: number, untilMs: number): Period[];
@@ -72,9 +74,6 @@ export function syntheticUser(spec: PrimaryUserSpec, nowMs: number, seed: number
   if ((busyMs === undefined) !== (meanIdleMs === undefined)) {
     refuse("Give a primary user both busyMs and meanIdleMs, or neither for a steady one.");
   }
-  if (waveform !== "noise" && waveform !== "tone") {
-    refuse('The waveform of a primary user is "noise" or "tone".');
-  }
   return {
     ...steadyUser(spec.centreHz, spec, nowMs, seed),
     waveform: WAVEFORMS[waveform],
@@ -84,10 +83,11 @@ export function syntheticUser(spec: PrimaryUserSpec, nowMs: number, seed: number
   };
 }
 
-export function syntheticPeriods(user: NativeUser, fromMs: number, untilMs: number): Period[] {
+/** `search` is the memory in which one user's last search is kept. */
+export function syntheticPeriods(search: Uint8Array, user: NativeUser, fromMs: number, untilMs: number): Period[] {
   for (let most = 16; ; most *= 16) {
     const edgesMs = new Float64Array(2 * most);
-    const count = nativeAir().userPeriods(user, fromMs, untilMs, edgesMs, most);
+    const count = nativeAir().userPeriods(user, search, fromMs, untilMs, edgesMs, most);
     if (count === most) continue;
     return Array.from({ length: count }, (_, index) => ({
       startMs: edgesMs[2 * index]!,

@@ -41,7 +41,7 @@ export class Replay {
     const { openRecording } = await import("../recording/open-recording.js");
     const onWarning = spec.onWarning ?? ((message: string): void => process.emitWarning(message));
     const { path, format, sampleRateHz } = spec;
-    const recording = await openRecording(path, { format, sampleRateHz, onWarning });
+    const recording = await openRecording(path, { format, sampleRateHz, onWarning }).catch(withPrefixAdvice);
     let folder: string | undefined;
     try {
       const centreHz = spec.centreHz ?? recording.frequencyHz;
@@ -106,6 +106,14 @@ export class Replay {
   delete(): void {
     deleteFolder(this.folder);
   }
+}
+
+/** The reader's advice names flags that only `sense` and `decode` have. */
+function withPrefixAdvice(error: unknown): never {
+  const advice = error instanceof SassError && /\. [^.]*--(format|rate)\b/.exec(error.message);
+  if (!advice) throw error;
+  const cause = error.message.slice(0, advice.index);
+  throw new SassError(error.kind, `${cause}. Put its format and rate before its name, like cu8:250k:FILE.`);
 }
 
 function deleteFolder(folder: string): void {

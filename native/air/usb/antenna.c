@@ -14,6 +14,20 @@ static const double LONGEST_WRITE_MS = 100;
 static const double SERIES_GAP_MS = 0.5;
 static const struct timespec WRITER_POLL = {.tv_nsec = 200000};
 
+static SassAirReceiver *open_receiver(const usb_device *device) {
+  uint64_t given = (uint64_t)device_get(device, USB_seed);
+  uint64_t seed = given != 0 ? given : (uint64_t)getpid() << 32 ^ (uint64_t)usb_now_ms();
+  SassAirReceiver *receiver =
+      sass_air_receiver_open(device->bus->air, device->radio->name_on_air, seed * BUS_DEVICES + (uint64_t)device->index);
+  SassAirEnvironment environment;
+  if (receiver != NULL && sass_air_environment((int)device_get(device, USB_environment), &environment) != NULL) {
+    /* A negative speed stands for the environment's own. */
+    if (device_get(device, USB_speedKmh) >= 0) environment.speed_kmh = device_get(device, USB_speedKmh);
+    sass_air_receiver_place(receiver, &environment);
+  }
+  return receiver;
+}
+
 bool antenna_open(usb_device *device) {
   usb_bus *bus = device->bus;
   char error[SASS_AIR_TEXT_BYTES];
@@ -22,8 +36,7 @@ bool antenna_open(usb_device *device) {
     return false;
   }
   const char *name = device->radio->name_on_air;
-  uint64_t seed = ((uint64_t)getpid() * BUS_DEVICES + (uint64_t)device->index) << 32 ^ (uint64_t)usb_now_ms();
-  if (device->receiver == NULL) device->receiver = sass_air_receiver_open(bus->air, name, seed);
+  if (device->receiver == NULL) device->receiver = open_receiver(device);
   if (device->transmitter == NULL) device->transmitter = sass_air_transmitter_open(bus->air, name);
   return device->receiver != NULL && device->transmitter != NULL;
 }

@@ -10,9 +10,14 @@ export const DEMO_PLAN = bandPlan("914M:916M:250k");
 
 /** They start in mid-slot and mid-frame, so that they have something to find out. */
 export const DEMO_RECEIVERS = [
-  { name: "A", about: "retunes for each hop", tuning: "retune", ppm: -30, lossDb: 4, startMs: 730 },
-  { name: "B", about: "joins late, hops digitally", tuning: "span", ppm: 25, lossDb: 9, startMs: 5270 },
+  { name: "A", about: "retunes for each hop", tuning: "retune", startMs: 730 },
+  { name: "B", about: "joins late, drives in town", tuning: "span", startMs: 5270 },
 ] as const;
+
+const RADIOS = {
+  A: { model: "rtlsdr", crystalPpm: -30, pathLossDb: 4 },
+  B: { model: "rtlsdr", crystalPpm: 25, pathLossDb: 2, environment: "urban", speedKmh: 50 },
+} as const;
 
 export const BASE_STATION_NAME = "base station";
 const STEADY_CHANNEL = 5;
@@ -57,10 +62,10 @@ export class Scene {
       },
     });
     const over = new AbortController();
-    const receiving = DEMO_RECEIVERS.map(async ({ name, tuning, startMs, ppm, lossDb }) => {
+    const receiving = DEMO_RECEIVERS.map(async ({ name, tuning, startMs }) => {
       const receiver = new Receiver({
         ...common,
-        radio: this.air.radio({ model: "rtlsdr", crystalPpm: ppm, pathLossDb: lossDb }),
+        radio: this.air.radio(RADIOS[name]),
         tuning,
         onEvent: (event) => observer.onEvent(name, event),
         onMessage: ({ bytes }) => observer.onMessage(name, bytes),

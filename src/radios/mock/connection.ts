@@ -1,10 +1,11 @@
 import type { Clock } from "../../runtime/clock.js";
 import type { SassError } from "../../runtime/errors.js";
+import { sampleFormatOf } from "../../runtime/samples.js";
 import { closedError, type Connection } from "../hardware-radio.js";
-import type { SampleBlock, Transmission, TransmitResult } from "../radio.js";
+import type { RadioSamples, SampleBlock, Transmission, TransmitResult } from "../radio.js";
 import type { MockDevice } from "./device.js";
 import { type Handle, nativeAir } from "../../air/native-air.js";
-import { MAX_BLOCK_SAMPLES, MockStream, type Span } from "./stream.js";
+import { MAX_BLOCK_SAMPLES, MockStream, type Span, streamStartMs } from "./stream.js";
 
 /** How long `listen` takes. The rest of the profile's retune time passes in discarded samples. */
 const TUNE_CALL_MS = { hackrf: 2, rtlsdr: 53 };
@@ -13,18 +14,19 @@ const JITTER_MS = 0.3;
 /** Transmit mode begins this long before the first sample, and ends this long after the last firmware block. */
 const KEYING_MS = 0.5;
 const FIRMWARE_BLOCK_SAMPLES = 8192;
-/** A long burst goes to the air in pieces, at most this far ahead of its time. */
-const LEAD_SAMPLES = 2 ** 21;
+/** A long burst goes to the air in pieces, at most this far ahead of its time. A stream leaves others more room. */
+const LEAD_BYTES = 2 ** 22;
+const STREAM_LEAD_BYTES = 2 ** 21;
 const PIECE_SAMPLES = 2 ** 18;
 const WATCHDOG_MS = 1000;
 
 /** One opening of a mock radio: the timing of the device, around the air's receiver and transmitter. */
-export class MockConnection implements Connection {
-  readonly transmit?: (transmission: Transmission) => Promise<TransmitResult>;
+export class MockConnection<Samples extends RadioSamples = Int8Array> implements Connection<Samples> {
+  readonly transmit?: (transmission: Transmission<Samples>) => Promise<TransmitResult>;
   private readonly clock: Clock;
   /** Aborted, with the error that calls then fail with, when the native handles are freed. */
   private readonly ended = new AbortController();
-  private readonly block = new Int8Array(2 * MAX_BLOCK_SAMPLES);
+  private readonly block: RadioSamples;
   private handles: { readonly receiver: Handle; readonly transmitter: Handle } | undefined;
   private stream: MockStream | undefined;
   private canTransmitFromMs = -Infinity;
@@ -35,6 +37,7 @@ export class MockConnection implements Connection {
     private readonly onRelease?: () => void,
   ) {
     this.clock = device.air.clock;
+    this.block = new (device.profile.sampleBits === 16 ? Int16Array : Int8Array)(2 * MAX_BLOCK_SAMPLES);
     if (device.profile.canTransmit) this.transmit = (transmission) => this.sendBurst(transmission);
   }
 
@@ -46,23 +49,25 @@ export class MockConnection implements Connection {
       receiver: nativeAir().openReceiver(air, device.name, Math.floor(device.air.random() * 2 ** 32)),
       transmitter: nativeAir().openTransmitter(air, device.name),
     };
+    nativeAir().placeReceiver(this.handles.receiver, device.environment);
     nativeAir().transmitOff(this.handles.transmitter, this.clock.nowMs());
     device.isStalled = false;
     device.onUnplug = () => this.end(device.fault("it was unplugged"));
     return Promise.resolve();
   }
 
-  async listen(centreHz: number): Promise<void> {
+  async listen(centreHz: number, untilMs?: number): Promise<void> {
     this.ended.signal.throwIfAborted();
     if (centreHz === this.stream?.centreHz) return;
     const calledMs = this.clock.nowMs() - this.jitterMs();
     const tunedMs = calledMs + TUNE_CALL_MS[this.device.model];
-    await this.sleepUntil(tunedMs);
-    this.stream ??= new MockStream(this.device, tunedMs);
-    this.stream.retune(centreHz, calledMs + this.device.profile.retuneMs);
+    const startMs = this.stream ? tunedMs : streamStartMs(this.device, tunedMs, untilMs);
+    await this.sleepUntil(startMs);
+    this.stream ??= new MockStream(this.device, startMs);
+    this.stream.retune(centreHz, calledMs + (startMs - tunedMs) + this.device.profile.retuneMs);
   }
 
-  async read(deadlineMs: number): Promise<SampleBlock | undefined> {
+  async read(deadlineMs: number): Promise<SampleBlock<Samples> | undefined> {
     const device = this.device;
     const stream = this.stream!;
     for (;;) {
@@ -96,11 +101,18 @@ export class MockConnection implements Connection {
     return Promise.resolve();
   }
 
-  private render(stream: MockStream, { startMs, count, afterGap }: Span): SampleBlock {
+  private render(stream: MockStream, { startMs, count, afterGap }: Span): SampleBlock<Samples> {
     const tuning = this.device.receiveTuning(stream.centreHz);
-    nativeAir().render(this.handles!.receiver, tuning, startMs, this.block, count);
+    nativeAir().render(
+      this.handles!.receiver,
+      tuning,
+      startMs,
+      sampleFormatOf(this.block),
+      this.block,
+      count,
+    );
     return {
-      samples: this.block.subarray(0, 2 * count),
+      samples: this.block.subarray(0, 2 * count) as Samples,
       startMs: startMs + stream.timestampErrorMs + this.device.hostOffsetMs(),
       afterGap,
     };
@@ -117,8 +129,8 @@ export class MockConnection implements Connection {
     return undefined;
   }
 
-  private async sendBurst(transmission: Transmission): Promise<TransmitResult> {
-    const { samples, centreHz, startMs, latestStartMs } = transmission;
+  private async sendBurst(transmission: Transmission<Samples>): Promise<TransmitResult> {
+    const { centreHz, startMs, latestStartMs } = transmission;
     const device = this.device;
     const wantedMs = Math.max(startMs - device.hostOffsetMs(), this.canTransmitFromMs);
     await this.sleepUntil(wantedMs - KEYING_MS);
@@ -129,38 +141,46 @@ export class MockConnection implements Connection {
 
     const firstSampleMs = Math.min(earliestMs + this.jitterMs(), latestMs);
     const startedMs = firstSampleMs + this.jitterMs() + device.hostOffsetMs();
-    const blocks = Math.ceil(samples.length / 2 / FIRMWARE_BLOCK_SAMPLES);
-    const offMs = firstSampleMs + blocks * FIRMWARE_BLOCK_SAMPLES * device.sampleMs + KEYING_MS;
+    const offMsAfter = (count: number): number =>
+      firstSampleMs +
+      Math.ceil(count / FIRMWARE_BLOCK_SAMPLES) * FIRMWARE_BLOCK_SAMPLES * device.sampleMs +
+      KEYING_MS;
     nativeAir().transmitOn(this.handles!.transmitter, device.transmitTuning(centreHz), this.clock.nowMs());
     try {
       if (device.isStalled) {
-        await this.sleepUntil(offMs + WATCHDOG_MS);
+        await this.sleepUntil(offMsAfter(transmission.samples.length / 2) + WATCHDOG_MS);
         throw device.fault("it never confirmed the end of a burst");
       }
-      const keptUp = await this.feed(samples, firstSampleMs);
-      await this.sleepUntil(offMs);
+      transmission.onStart?.(startedMs);
+      const { count, keptUp } = await this.feed(transmission, firstSampleMs);
+      await this.sleepUntil(offMsAfter(count));
       return { outcome: keptUp ? "sent" : "underrun", startedMs };
     } finally {
       if (this.handles !== undefined) nativeAir().transmitOff(this.handles.transmitter, this.clock.nowMs());
     }
   }
 
-  /** Returns whether every piece was on the air before its time. */
-  private async feed(samples: Int8Array, startMs: number): Promise<boolean> {
+  /** `keptUp` is whether every piece was on the air before its time. */
+  private async feed(
+    transmission: Transmission<Samples>,
+    startMs: number,
+  ): Promise<{ count: number; keptUp: boolean }> {
     const { transmitter } = this.handles!;
     const { sampleMs } = this.device;
-    let keptUp = true;
+    const leadBytes = transmission.rest ? STREAM_LEAD_BYTES : LEAD_BYTES;
+    const leadSamples = leadBytes / (transmission.samples instanceof Int8Array ? 2 : 4);
+    let [count, keptUp] = [0, true];
     nativeAir().beginEmission(transmitter, startMs);
-    for (let first = 0; 2 * first < samples.length; first += PIECE_SAMPLES) {
-      if (first >= LEAD_SAMPLES) {
-        await this.sleepUntil(startMs + (first + PIECE_SAMPLES - LEAD_SAMPLES) * sampleMs);
-        this.ended.signal.throwIfAborted();
-        keptUp &&= this.clock.nowMs() <= startMs + first * sampleMs;
+    for (const piece of piecesOf(transmission)) {
+      if (count >= leadSamples) {
+        await this.sleepUntil(startMs + (count + piece.length / 2 - leadSamples) * sampleMs);
+        keptUp &&= this.clock.nowMs() <= startMs + count * sampleMs;
       }
-      const piece = samples.subarray(2 * first, 2 * (first + PIECE_SAMPLES));
-      nativeAir().append(transmitter, piece, piece.length / 2);
+      this.ended.signal.throwIfAborted();
+      nativeAir().append(transmitter, sampleFormatOf(piece), piece, piece.length / 2);
+      count += piece.length / 2;
     }
-    return keptUp;
+    return { count, keptUp };
   }
 
   private jitterMs(): number {
@@ -181,5 +201,14 @@ export class MockConnection implements Connection {
     nativeAir().transmitOff(handles.transmitter, this.clock.nowMs());
     nativeAir().closeTransmitter(handles.transmitter);
     nativeAir().closeReceiver(handles.receiver);
+  }
+}
+
+function* piecesOf({ samples, rest }: Transmission<RadioSamples>): Iterable<RadioSamples> {
+  for (let part: RadioSamples | undefined = samples; part !== undefined;) {
+    for (let at = 0; at < part.length; at += 2 * PIECE_SAMPLES)
+      yield part.subarray(at, at + 2 * PIECE_SAMPLES);
+    const next = rest?.next();
+    part = next?.done === false ? next.value : undefined;
   }
 }

@@ -1,14 +1,19 @@
+import { z } from "zod";
 import type { Clock } from "../../runtime/clock.js";
 import { refuse } from "../../options/mistakes.js";
 import { SassError } from "../../runtime/errors.js";
-import { type DeviceModel, radioProfile, SAMPLE_RATES_HZ, settingsFor } from "../models.js";
+import { type DeviceModel, SAMPLE_RATES_HZ, settingsFor } from "../models.js";
 import { isWithin, type RadioProfile } from "../profile.js";
+import { mockProfile } from "./profile.js";
 import { DEFAULT_RADIO_SETTINGS, type RadioSettings } from "../settings.js";
-import { radioName, within } from "../../air/checks.js";
+import { clockSchema, quantity, radioName, within } from "../../air/checks.js";
 import type { AirAccess } from "../../air/air.js";
-import type { Tuning } from "../../air/native-air.js";
+import type { Surroundings } from "../../air/environment.js";
+import type { NativeEnvironment, Tuning } from "../../air/native-air.js";
+import { nativeEnvironment, SURROUNDINGS_SHAPE } from "../../air/native-environment.js";
 
-export interface MockRadioOptions {
+/** Its surroundings are the air's unless given. */
+export interface MockRadioOptions extends Surroundings {
   readonly model: DeviceModel;
   readonly settings?: Partial<RadioSettings>;
   /** The crystal's true error, of which `settings.ppm` is corrected. */
@@ -16,9 +21,26 @@ export interface MockRadioOptions {
   /** Added to every path between it and another radio. At 0, bursts arrive at about 20 dB. */
   readonly pathLossDb?: number;
   readonly name?: string;
+  /** Of the samples that it gives and asks for. Default 8, as on the real devices. */
+  readonly bits?: 8 | 16;
   /** The clock of its host, in which it takes and gives all times. Default: the air's. */
   readonly clock?: Clock;
 }
+
+const settingsShape = Object.entries({ ...DEFAULT_RADIO_SETTINGS, sampleRateHz: 0 }).map(
+  ([name, value]) => [name, typeof value === "number" ? z.number() : z.boolean()] as const,
+);
+
+export const RADIO_SCHEMA = z.strictObject({
+  model: z.enum(["hackrf", "rtlsdr"]),
+  settings: z.strictObject(Object.fromEntries(settingsShape)).partial().optional(),
+  crystalPpm: quantity,
+  pathLossDb: quantity,
+  name: z.string().optional(),
+  bits: z.literal([8, 16]).optional(),
+  clock: clockSchema.optional(),
+  ...SURROUNDINGS_SHAPE,
+});
 
 const AMPLIFIER_DB = 11;
 
@@ -27,6 +49,7 @@ export class MockDevice {
   readonly model: DeviceModel;
   readonly profile: RadioProfile;
   readonly hostClock: Clock;
+  readonly environment: NativeEnvironment;
   private readonly settings: RadioSettings;
   private readonly ppm: number;
   private pathLossDb = 0;
@@ -38,8 +61,10 @@ export class MockDevice {
   constructor(
     readonly air: AirAccess,
     readonly name: string,
-    { model, settings: given, crystalPpm = 0, pathLossDb = 0, clock = air.clock }: MockRadioOptions,
+    options: MockRadioOptions,
   ) {
+    const { model, settings: given, crystalPpm = 0, pathLossDb = 0, bits = 8, clock = air.clock } = options;
+    const { environment = air.surroundings.environment, speedKmh = air.surroundings.speedKmh } = options;
     radioName(name);
     const settings = settingsFor(model, given);
     if (!isWithin(settings.sampleRateHz, SAMPLE_RATES_HZ[model])) {
@@ -47,8 +72,9 @@ export class MockDevice {
       refuse(`The mock ${model} takes ${allowed} samples a second, not ${settings.sampleRateHz}.`);
     }
     this.model = model;
-    this.profile = { ...radioProfile("mock", model, settings.sampleRateHz), radiates: false };
+    this.profile = { ...mockProfile(model, settings.sampleRateHz), sampleBits: bits };
     this.hostClock = clock;
+    this.environment = nativeEnvironment({ environment, speedKmh });
     this.settings = settings;
     this.ppm = within("the crystal's error in ppm", crystalPpm - settings.ppm, -2000, 2000);
     this.setPathLoss(pathLossDb);

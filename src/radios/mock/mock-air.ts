@@ -1,14 +1,20 @@
 import { Air } from "../../air/air.js";
+import { checkArgument } from "../../options/arguments.js";
+import type { Clock } from "../../runtime/clock.js";
 import { HardwareRadio } from "../hardware-radio.js";
+import type { RadioSamples } from "../radio.js";
 import { MockConnection } from "./connection.js";
-import { MockDevice, type MockRadioOptions } from "./device.js";
+import { MockDevice, type MockRadioOptions, RADIO_SCHEMA } from "./device.js";
 
 /** The mock air, with radios on it. */
 export class MockAir extends Air {
   private readonly devices: MockDevice[] = [];
 
   /** Unless named, the first radio of a model is called `hackrf` or `rtlsdr`, the second `hackrf-2`, and so on. */
-  radio(options: MockRadioOptions): MockRadio {
+  radio(options: MockRadioOptions & { readonly bits: 16 }): MockRadio<Int16Array>;
+  radio(options: MockRadioOptions): MockRadio;
+  radio(options: MockRadioOptions): MockRadio<RadioSamples> {
+    checkArgument("options", options, RADIO_SCHEMA);
     const sameModelCount = this.devices.filter((device) => device.model === options.model).length;
     const name = options.name ?? (sameModelCount ? `${options.model}-${sameModelCount + 1}` : options.model);
     this.devices.push(new MockDevice(this.access(this.devices.length + 1), name, options));
@@ -23,13 +29,18 @@ export class MockAir extends Air {
 }
 
 /** A HackRF or an RTL-SDR on the mock air. It takes calls by the same rules as the drivers do. */
-export class MockRadio extends HardwareRadio {
+export class MockRadio<Samples extends RadioSamples = Int8Array> extends HardwareRadio<Samples> {
   constructor(private readonly device: MockDevice) {
     super(device.profile, () => new MockConnection(device));
   }
 
   get name(): string {
     return this.device.name;
+  }
+
+  /** The clock of its host, which its station must use too. */
+  get clock(): Clock {
+    return this.device.hostClock;
   }
 
   /** Applies to samples not yet read, and from the next burst on. */

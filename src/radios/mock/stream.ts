@@ -6,6 +6,19 @@ const BACKLOG_MS = 1000;
 const MAX_BACKLOG_SAMPLES = 4 * 2 ** 20;
 export const MAX_BLOCK_SAMPLES = 2 ** 19;
 const TIMESTAMP_JITTER_MS = 0.3;
+/** How long before the time given to `listen` a HackRF's last transfer ends. */
+const TURN_LEAD_MS = 1;
+
+const transferSamplesOf = ({ model }: MockDevice): number =>
+  (model === "hackrf" ? HACKRF_TRANSFER_BYTES : RTLSDR_TRANSFER_BYTES) / 2;
+
+/** As the HackRF's driver does, it delays a new stream so that whole transfers end at the turn. */
+export function streamStartMs(device: MockDevice, earliestMs: number, untilMs: number | undefined): number {
+  if (untilMs === undefined || device.profile.turnLatencyMs === undefined) return earliestMs;
+  const transferMs = transferSamplesOf(device) * device.sampleMs;
+  const spareMs = untilMs - device.hostOffsetMs() - TURN_LEAD_MS - earliestMs;
+  return spareMs >= transferMs && spareMs < Infinity ? earliestMs + (spareMs % transferMs) : earliestMs;
+}
 
 export interface Span {
   readonly startMs: number;
@@ -31,7 +44,7 @@ export class MockStream {
   ) {
     this.timestampErrorMs = device.air.random() * TIMESTAMP_JITTER_MS;
     this.sampleMs = device.sampleMs;
-    this.transferSamples = (device.model === "hackrf" ? HACKRF_TRANSFER_BYTES : RTLSDR_TRANSFER_BYTES) / 2;
+    this.transferSamples = transferSamplesOf(device);
     this.backlogSamples = Math.min(Math.ceil(BACKLOG_MS / this.sampleMs), MAX_BACKLOG_SAMPLES);
   }
 
