@@ -73,7 +73,10 @@ export class Air {
   addPrimaryUser(spec: PrimaryUserSpec): PrimaryUser {
     checkArgument("spec", spec, PRIMARY_USER_SCHEMA);
     const seed = Math.floor(this.userSeeds() * 2 ** 32);
-    return this.add(syntheticUser(spec, this.clock.nowMs(), seed), syntheticPeriods.bind(null, new Uint8Array(PERIOD_SEARCH_BYTES)));
+    return this.add(
+      syntheticUser(spec, this.clock.nowMs(), seed),
+      syntheticPeriods.bind(null, new Uint8Array(PERIOD_SEARCH_BYTES)),
+    );
   }
 
   /** In virtual time, await it before anything sleeps: that clock does not wait for files. */

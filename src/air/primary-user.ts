@@ -84,7 +84,12 @@ export function syntheticUser(spec: PrimaryUserSpec, nowMs: number, seed: number
 }
 
 /** `search` is the memory in which one user's last search is kept. */
-export function syntheticPeriods(search: Uint8Array, user: NativeUser, fromMs: number, untilMs: number): Period[] {
+export function syntheticPeriods(
+  search: Uint8Array,
+  user: NativeUser,
+  fromMs: number,
+  untilMs: number,
+): Period[] {
   for (let most = 16; ; most *= 16) {
     const edgesMs = new Float64Array(2 * most);
     const count = nativeAir().userPeriods(user, search, fromMs, untilMs, edgesMs, most);
