@@ -5,6 +5,9 @@
 
 #include "dsp/simd.h"
 
+/* Outputs that are summed side by side, so that no addition waits for the one before. */
+#define TOGETHER 4
+
 static double bessel_i0(double value) {
   double sum = 1, term = 1;
   for (int order = 1; term > 1e-7 * sum; order++) sum += term *= value * value / (4 * order * order);
@@ -54,16 +57,23 @@ KERNEL_INLINE void filter(const polyphase *self, size_t taps, iq in, double posi
   uint64_t phases = self->phases;
   for (size_t done = 0; done < count; done += LANES) {
     floats re[LANES], im[LANES];
-    for (size_t lane = 0; lane < LANES; lane++, fixed += fixed_step) {
-      const float *row = rows + ((uint32_t)fixed * phases >> 32) * taps;
-      iq samples = iq_at(in, fixed >> 32);
-      floats sum_re = FLOATS_AT(row) * FLOATS_AT(samples.re), sum_im = FLOATS_AT(row) * FLOATS_AT(samples.im);
-      for (size_t tap = LANES; tap < taps; tap += LANES) {
-        sum_re += FLOATS_AT(row + tap) * FLOATS_AT(samples.re + tap);
-        sum_im += FLOATS_AT(row + tap) * FLOATS_AT(samples.im + tap);
+    for (size_t first = 0; first < LANES; first += TOGETHER) {
+      const float *row[TOGETHER];
+      size_t start[TOGETHER];
+      floats sum_re[TOGETHER], sum_im[TOGETHER];
+      for (size_t one = 0; one < TOGETHER; one++, fixed += fixed_step) {
+        row[one] = rows + ((uint32_t)fixed * phases >> 32) * taps;
+        start[one] = fixed >> 32;
+        sum_re[one] = FLOATS_AT(row[one]) * FLOATS_AT(in.re + start[one]);
+        sum_im[one] = FLOATS_AT(row[one]) * FLOATS_AT(in.im + start[one]);
       }
-      re[lane] = sum_re;
-      im[lane] = sum_im;
+      for (size_t tap = LANES; tap < taps; tap += LANES) {
+        for (size_t one = 0; one < TOGETHER; one++) {
+          sum_re[one] += FLOATS_AT(row[one] + tap) * FLOATS_AT(in.re + start[one] + tap);
+          sum_im[one] += FLOATS_AT(row[one] + tap) * FLOATS_AT(in.im + start[one] + tap);
+        }
+      }
+      for (size_t one = 0; one < TOGETHER; one++) re[first + one] = sum_re[one], im[first + one] = sum_im[one];
     }
     store_sums(out.re + done, re);
     store_sums(out.im + done, im);

@@ -66,7 +66,7 @@ static double find_sync(const acquirer *self, const numerology *shape, size_t co
   }
   if (!(highest > PEAK_THRESHOLD * mean)) return -1;
   double moment = 0, mass = 0;
-  for (size_t at = peak > shape->guard ? peak - shape->guard : 0; at <= peak + shape->guard; at++) {
+  for (size_t at = peak > shape->guard ? peak - shape->guard : 0; at <= peak + shape->guard && at < count; at++) {
     double power = correlation_power(self, at);
     if (power < ECHO_THRESHOLD * mean) continue;
     moment += power * (double)at;
@@ -137,8 +137,9 @@ bool acquire(acquirer *self, stream *samples, double position, double frequency,
   fft_forward(self->fft, self->correlation.re, self->correlation.im);
   multiply_by_conjugate(self->correlation.re, self->correlation.im, self->sync_spectrum, (float)first.gain, self->size);
   fft_inverse(self->fft, self->correlation.re, self->correlation.im);
-  double delay = find_sync(self, shape, self->size - (SYNC_ROWS + 1) * shape->length);
-  if (delay < 0) return false;
+  double delay = find_sync(self, shape, self->size - SYNC_ROWS * shape->length);
+  /* The guard gives each peak a small twin one period earlier. A late one is left to the next sighting. */
+  if (delay < 0 || delay > (double)(TONE_SYMBOLS * shape->length + LEAD_PERIODS * shape->size)) return false;
 
   found->start = later(first, delay);
   /* Each pass leaves less of the tones in the empty carriers. In a wide channel a clock's error takes one more. */

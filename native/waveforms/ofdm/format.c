@@ -8,7 +8,6 @@
 #define RATE_PER_WIDTH 1.024
 #define FIRST_DOUBLING_HZ 360e3
 #define SMALLEST_LIFT 8
-#define HEADER_LIFT 22
 #define LENGTH_BITS 20
 #define SCRAMBLER_SEED 0x0F0D3A5Bu
 
@@ -17,7 +16,7 @@ const coding MODES[MODE_COUNT] = {
     {2, {24, 8, 12}, 3.5, -13}, {2, {36, 9, 12}, 4.2, -15}, {2, {54, 10, 10}, 5.2, -18}, {4, {36, 6, 12}, 5.7, -20},
     {4, {48, 8, 12}, 6.4, -23}, {6, {42, 6, 12}, 7.0, -26}, {6, {54, 7, 12}, 7.6, -29},  {8, {50, 6, 12}, 8.2, -32},
 };
-const coding HEADER_CODING = {2, {24, 24, 5}, 0, -100};
+const coding HEADER_CODING = {2, {11, 7, 10}, 0, -100};
 
 static const int TONE_BINS[TONE_COUNT] = {-25, -18, -7, 2, 16, 24};
 /* In sixteenths of a turn. They give the sum of the tones its lowest peaks. */
@@ -43,7 +42,6 @@ numerology numerology_of(double width_hz) {
 static size_t divided_up(size_t count, size_t divisor) { return (count + divisor - 1) / divisor; }
 
 size_t lift_for(const coding *scheme, size_t message_bytes) {
-  if (scheme == &HEADER_CODING) return HEADER_LIFT;
   size_t lift = divided_up(8 * message_bytes, scheme->code.message_columns);
   return lift > SMALLEST_LIFT ? lift : SMALLEST_LIFT;
 }

@@ -10,8 +10,8 @@
 #include <stdint.h>
 
 #define CODE_COLUMNS 72
-#define MAX_CODE_ROWS 48
-#define MAX_ROW_EDGES 24
+#define MAX_CODE_ROWS 64
+#define MAX_ROW_EDGES 16
 /* A log-likelihood ratio of 1, which favours a 0 bit. */
 #define LLR_UNIT 16
 #define LLR_LIMIT 1000

@@ -1,6 +1,6 @@
 /*
- * Layered belief propagation in 16 bits, with one check in each lane. A check combines only its three least
- * certain bits, which is nearly as good as all of them.
+ * Layered belief propagation in 16 bits, with one check in each lane. What a check tells a bit rests on the two least
+ * certain of its other bits, which is nearly as good as all of them.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -30,7 +30,7 @@ typedef int16_t shorts __attribute__((vector_size(2 * WIDTH), aligned(2), may_al
 
 typedef struct {
   const ldpc_code *code;
-  /* The lift, rounded up to whole vectors. */
+  /* The lift, rounded up to whole vectors. The spare lanes start at 0, and so stay there. */
   size_t stride;
   /* Each column stays turned by the shift of the row that used it last. */
   int16_t *columns[CODE_COLUMNS], *spare;
@@ -48,13 +48,14 @@ KERNEL_INLINE void combine(shorts *result, const shorts *least, const shorts *ot
 }
 
 /* Updates one row's messages and the ratios of its bits. Returns how many of its checks were in doubt. */
-KERNEL size_t update_row(int16_t *const *columns, size_t count, int16_t *messages, size_t stride) {
+KERNEL size_t update_row(int16_t *const *columns, size_t count, int16_t *messages, size_t stride, bool is_first) {
   const shorts zero = {0};
   shorts failures = zero;
   for (size_t first = 0; first < stride; first += WIDTH, messages += count * WIDTH) {
     shorts inputs[MAX_ROW_EDGES], signs = zero, least = zero + LLR_LIMIT, second = least, third = least;
     for (size_t edge = 0; edge < count; edge++) {
-      shorts input = SHORTS_AT(columns[edge] + first) - SHORTS_AT(messages + edge * WIDTH), size, beaten;
+      shorts input = SHORTS_AT(columns[edge] + first), size, beaten;
+      if (!is_first) input -= SHORTS_AT(messages + edge * WIDTH);
       inputs[edge] = input;
       signs ^= input;
       MAGNITUDE(size, input);
@@ -64,16 +65,16 @@ KERNEL size_t update_row(int16_t *const *columns, size_t count, int16_t *message
       LOWER(second, second, beaten);
       LOWER(least, least, size);
     }
-    shorts to_least, to_others, lower, higher;
+    shorts to_least, to_second, to_others;
     combine(&to_least, &second, &third);
-    LOWER(lower, least, to_least);
-    HIGHER(higher, least, to_least);
-    combine(&to_others, &lower, &higher);
-    shorts difference = to_least ^ to_others;
+    combine(&to_second, &least, &third);
+    combine(&to_others, &least, &second);
     for (size_t edge = 0; edge < count; edge++) {
       shorts input = inputs[edge], size, negative = (input ^ signs) >> 15;
       MAGNITUDE(size, input);
-      shorts message = (to_others ^ (difference & (size == least)) ^ negative) - negative;
+      shorts certainty = to_others ^ ((to_others ^ to_second) & (size == second));
+      certainty ^= (certainty ^ to_least) & (size == least);
+      shorts message = (certainty ^ negative) - negative;
       SHORTS_AT(messages + edge * WIDTH) = message;
       SHORTS_AT(columns[edge] + first) = input + message;
     }
@@ -105,12 +106,12 @@ static int16_t *turn_column(decoder *self, code_edge edge) {
   return self->columns[edge.column] = turned;
 }
 
-static size_t iterate(decoder *self) {
+static size_t iterate(decoder *self, bool is_first) {
   size_t failures = 0;
   int16_t *messages = self->messages, *columns[MAX_ROW_EDGES];
   for (const code_row *row = self->code->rows; row < self->code->rows + self->code->row_count; row++) {
     for (size_t edge = 0; edge < row->count; edge++) columns[edge] = turn_column(self, row->edges[edge]);
-    failures += update_row(columns, row->count, messages, self->stride);
+    failures += update_row(columns, row->count, messages, self->stride, is_first);
     messages += row->count * self->stride;
   }
   return failures;
@@ -143,7 +144,7 @@ static bool all_checks_hold(const decoder *self) {
 static bool converge(decoder *self) {
   double fewest = 1e9;
   for (int iteration = 0, stalled = 0; iteration < MAX_ITERATIONS && stalled < PATIENCE; iteration++) {
-    double failures = (double)iterate(self);
+    double failures = (double)iterate(self, iteration == 0);
     if (all_checks_hold(self)) return true;
     stalled = failures < PROGRESS * fewest ? 0 : stalled + 1;
     if (stalled == 0) fewest = failures;
@@ -154,10 +155,9 @@ static bool converge(decoder *self) {
 bool ldpc_decode(const ldpc_code *code, int16_t *ratios) {
   size_t lift = code->lift, stride = (lift + WIDTH - 1) / WIDTH * WIDTH, edges = 0;
   for (size_t row = 0; row < code->row_count; row++) edges += code->rows[row].count;
-  size_t bytes = ((CODE_COLUMNS + 1 + edges) * stride * sizeof(int16_t) + 63) / 64 * 64;
-  int16_t *memory = aligned_alloc(64, bytes);
+  int16_t *memory = aligned_alloc(sizeof(shorts), (CODE_COLUMNS + 1 + edges) * stride * sizeof *memory);
   if (memory == NULL) return false;
-  memset(memory, 0, bytes);
+  for (size_t column = 1; column <= CODE_COLUMNS + 1; column++) SHORTS_AT(memory + column * stride - WIDTH) = (shorts){0};
   decoder self = {.code = code, .stride = stride, .messages = memory + (CODE_COLUMNS + 1) * stride};
   self.spare = memory + CODE_COLUMNS * stride;
   for (size_t column = 0; column < CODE_COLUMNS; column++) {

@@ -23,6 +23,7 @@ bool search_init(search *self, const stream *samples, double pull_in_hz) {
   for (size_t tone = 0; tone < TONE_COUNT; tone++) self->tones[tone] = (double)tone_bin(shape, tone) * (double)self->size / period;
   self->pull_in = lround(pull_in_hz / samples->sample_rate_hz * (double)self->size);
   self->reach = self->pull_in + lround(-self->tones[0]) + 2;
+  for (size_t tone = 0; tone < TONE_COUNT; tone++) self->places[tone] = (size_t)(self->reach - self->pull_in + lround(self->tones[tone]));
 
   size_t span = (size_t)(2 * (self->reach + MARGIN) + 1);
   self->fft = fft_create(self->size);
@@ -49,7 +50,7 @@ void search_measure(search *self, const stream *samples) {
   fft_forward(self->fft, self->spectrum.re, self->spectrum.im);
 }
 
-/* shares[n] is that of powers[n + MARGIN]. */
+/* shares[n] is that of powers[n + MARGIN]. The scratch space ends with the same, capped. */
 KERNEL void measure_shares(const float *restrict powers, size_t count, float *restrict sums, float *restrict shares) {
   for (size_t at = 0; at < count + GROUP * (GROUP - 1); at++) {
     sums[at] = powers[at] + powers[at + 1] + powers[at + 2] + powers[at + 3] + powers[at + 4];
@@ -59,38 +60,39 @@ KERNEL void measure_shares(const float *restrict powers, size_t count, float *re
     for (size_t group = 0; group < GROUP; group++) around += sums[at + group * GROUP];
     shares[at] = powers[at + MARGIN] / around;
   }
+  for (size_t at = 0; at < count; at++) sums[at] = lesser(shares[at], LARGEST_SHARE);
 }
 
 /* Returns how many carriers pass. */
-KERNEL int score_carriers(const float *const *tones, size_t count, float *restrict scores) {
+KERNEL int score_carriers(const float *capped, const size_t *places, size_t count, float *restrict scores) {
   int passed = 0;
-  for (size_t at = 0; at < count; at++) {
-    float score = 0;
-    for (size_t tone = 0; tone < TONE_COUNT; tone++) score += lesser(tones[tone][at], LARGEST_SHARE);
-    scores[at] = score;
-    passed += score > THRESHOLD;
+  for (size_t at = 0; at < count; at++) scores[at] = 0;
+  for (size_t tone = 0; tone < TONE_COUNT; tone++) {
+    const float *shares = capped + places[tone];
+    for (size_t at = 0; at < count; at++) scores[at] += shares[at];
   }
+  for (size_t at = 0; at < count; at++) passed += scores[at] > THRESHOLD;
   return passed;
 }
 
-static size_t best_carrier(const search *self, const float *const *tones, size_t count) {
+static size_t best_carrier(const search *self, size_t count) {
   size_t best = 0;
   float best_sum = 0;
   for (size_t at = 0; at < count; at++) {
     if (!(self->scores[at] > THRESHOLD)) continue;
     float sum = self->scores[at];
-    for (size_t tone = 0; tone < TONE_COUNT; tone++) sum += tones[tone][at];
+    for (size_t tone = 0; tone < TONE_COUNT; tone++) sum += self->shares[self->places[tone] + at];
     if (sum > best_sum) best = at, best_sum = sum;
   }
   return best;
 }
 
 /* How far the tones' centre of mass lies from that carrier, in bins. */
-static double between_bins(const search *self, const float *const *tones, size_t carrier) {
+static double between_bins(const search *self, size_t carrier) {
   double moment = 0, mass = 0;
   for (size_t tone = 0; tone < TONE_COUNT; tone++) {
     for (int side = -1; side <= 1; side++) {
-      float share = (tones[tone] + carrier)[side];
+      float share = (self->shares + self->places[tone] + carrier)[side];
       moment += share * (side + round(self->tones[tone]) - self->tones[tone]);
       mass += share;
     }
@@ -108,10 +110,8 @@ bool search_finds(search *self, double centre, double *frequency) {
     done += run;
   }
   measure_shares(self->powers, count, self->partial_sums, self->shares);
-  const float *tones[TONE_COUNT];
-  for (size_t tone = 0; tone < TONE_COUNT; tone++) tones[tone] = self->shares + (self->reach - self->pull_in + lround(self->tones[tone]));
-  if (score_carriers(tones, carriers, self->scores) == 0) return false;
-  size_t best = best_carrier(self, tones, carriers);
-  *frequency = ((double)(centre_bin - self->pull_in) + (double)best + between_bins(self, tones, best)) / (double)self->size;
+  if (score_carriers(self->partial_sums, self->places, carriers, self->scores) == 0) return false;
+  size_t best = best_carrier(self, carriers);
+  *frequency = ((double)(centre_bin - self->pull_in) + (double)best + between_bins(self, best)) / (double)self->size;
   return true;
 }

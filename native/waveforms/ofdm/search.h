@@ -14,6 +14,8 @@ typedef struct {
   /* In bins: of each tone from the carrier, and how far the carrier may lie from the channel's centre. */
   double tones[TONE_COUNT];
   ptrdiff_t pull_in, reach;
+  /* Of each tone among the shares, for the lowest carrier. */
+  size_t places[TONE_COUNT];
   fft_plan *fft;
   iq spectrum;
   float *window, *powers, *partial_sums, *shares, *scores;

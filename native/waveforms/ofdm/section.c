@@ -24,6 +24,18 @@ section body_section(const numerology *shape, const burst_header *header) {
   return section_of(&MODES[header->mode], body_bytes(header), (burst_rows(shape, header) - HEAD_ROWS) * shape->cells);
 }
 
+/* Building a code takes as long as decoding a short burst, and the next burst most often has the same. */
+static const ldpc_code *code_of(const section *self) {
+  static _Thread_local struct {
+    const coding *scheme;
+    ldpc_code code;
+  } built[2];
+  size_t lift = lift_for(self->scheme, self->message_bytes), kind = self->scheme == &HEADER_CODING;
+  if (built[kind].scheme != self->scheme || built[kind].code.lift != lift) ldpc_init(&built[kind].code, self->scheme->code, lift);
+  built[kind].scheme = self->scheme;
+  return &built[kind].code;
+}
+
 double level_unit(const coding *scheme) { return sqrt(2.0 / 3 * ((1 << scheme->bits_per_cell) - 1)); }
 
 /*
@@ -63,14 +75,13 @@ static void map_cells(const section *self, const uint8_t *stream, level_pair *ce
 }
 
 bool section_encode(const section *self, const uint8_t *message, level_pair *cells) {
-  ldpc_code code;
-  ldpc_init(&code, self->scheme->code, lift_for(self->scheme, self->message_bytes));
+  const ldpc_code *code = code_of(self);
   size_t message_bits = 8 * self->message_bytes, sent = coded_bits(self->scheme, self->message_bytes);
-  size_t stream_bits = self->cell_count * self->scheme->bits_per_cell, padding = CODE_COLUMNS * code.lift - sent;
+  size_t stream_bits = self->cell_count * self->scheme->bits_per_cell, padding = CODE_COLUMNS * code->lift - sent;
   uint8_t *bits = calloc(stream_bits + padding, 1);
   if (bits == NULL) return false;
   unpack_bits(message, self->message_bytes, bits);
-  bool encoded = ldpc_encode(&code, bits);
+  bool encoded = ldpc_encode(code, bits);
   /* The padding is not sent, and the codeword repeats until the cells are full. */
   memmove(bits + message_bits, bits + message_bits + padding, sent - message_bits);
   for (size_t done = sent; done < stream_bits; done += sent) memcpy(bits + done, bits, smaller(sent, stream_bits - done));
@@ -132,17 +143,16 @@ KERNEL void pack_signs(const int16_t *restrict ratios, size_t count, uint8_t *re
 }
 
 bool section_decode(const section *self, const soft_cell *cells, uint8_t *message) {
-  ldpc_code code;
-  ldpc_init(&code, self->scheme->code, lift_for(self->scheme, self->message_bytes));
+  const ldpc_code *code = code_of(self);
   size_t message_bits = 8 * self->message_bytes, sent = coded_bits(self->scheme, self->message_bytes);
-  size_t stream_bits = self->cell_count * self->scheme->bits_per_cell, padding = CODE_COLUMNS * code.lift - sent;
+  size_t stream_bits = self->cell_count * self->scheme->bits_per_cell, padding = CODE_COLUMNS * code->lift - sent;
   int16_t *ratios = malloc((stream_bits + padding) * sizeof *ratios);
   if (ratios == NULL) return false;
   demap_cells(self, cells, ratios);
   for (size_t done = sent; done < stream_bits; done += sent) add_repeat(ratios, ratios + done, smaller(sent, stream_bits - done));
   memmove(ratios + message_bits + padding, ratios + message_bits, (sent - message_bits) * sizeof *ratios);
   for (size_t at = 0; at < padding; at++) ratios[message_bits + at] = LLR_LIMIT;
-  bool decoded = ldpc_decode(&code, ratios);
+  bool decoded = ldpc_decode(code, ratios);
   pack_signs(ratios, self->message_bytes, message);
   free(ratios);
   return decoded;

@@ -5,9 +5,9 @@
 
 #include "waveforms/ofdm/symbols.h"
 
-/* The filter passes the carriers, and is 55 dB down for all that would fold onto them. */
-#define FILTER_SAMPLES 23
-#define FILTER_BETA 5
+/* The filter passes the carriers, and is 48 dB down for all that would fold onto them. */
+#define FILTER_SAMPLES 20
+#define FILTER_BETA 4.4
 /* Moments at which it can be read, for each of the burst's samples. */
 #define FILTER_MOMENTS 256
 /* The search looks back over a whole preamble, and then needs its sync rows. */
