@@ -6,6 +6,8 @@
 
 #include "dsp/scalars.h"
 
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "pairs of samples are read as one number");
+
 #define WRITE_LIMIT (127.0f / 128)
 /* The mixer turns this many phasors side by side, and sets them afresh before rounding errors add up. */
 #define PHASORS 32
@@ -23,17 +25,25 @@ KERNEL_INLINE float usable(float value) {
   return (fabsf(value) >= SMALLEST_SAMPLE) & (fabsf(value) <= LARGEST_SAMPLE) ? value : 0;
 }
 
-#define SPLIT(type, convert)                                          \
-  for (size_t index = 0; index < count; index++) {                    \
-    re[index] = convert(((const type *)in + 2 * first)[2 * index]);     \
-    im[index] = convert(((const type *)in + 2 * first)[2 * index + 1]); \
-  }
-
+/* Each pair of whole numbers is read as one, with I in its low half, which spares the shuffles. */
 KERNEL void read_kernel(const void *restrict in, sample_format format, size_t first, size_t count, float *restrict re,
                         float *restrict im) {
-  if (format == SAMPLES_INT8) SPLIT(int8_t, 0x1p-7f *)
-  if (format == SAMPLES_INT16) SPLIT(int16_t, 0x1p-15f *)
-  if (format == SAMPLES_FLOAT) SPLIT(float, usable)
+  typedef int16_t byte_pair __attribute__((may_alias, aligned(1)));
+  typedef int32_t short_pair __attribute__((may_alias, aligned(2)));
+  for (size_t at = 0; format == SAMPLES_INT8 && at < count; at++) {
+    int32_t pair = ((const byte_pair *)in)[first + at];
+    re[at] = (float)(int32_t)((uint32_t)pair << 24) * 0x1p-31f;
+    im[at] = (float)(pair & ~0xFF) * 0x1p-15f;
+  }
+  for (size_t at = 0; format == SAMPLES_INT16 && at < count; at++) {
+    int32_t pair = ((const short_pair *)in)[first + at];
+    re[at] = (float)(int32_t)((uint32_t)pair << 16) * 0x1p-31f;
+    im[at] = (float)(pair & ~0xFFFF) * 0x1p-31f;
+  }
+  for (size_t at = 0; format == SAMPLES_FLOAT && at < count; at++) {
+    re[at] = usable(((const float *)in)[2 * (first + at)]);
+    im[at] = usable(((const float *)in)[2 * (first + at) + 1]);
+  }
 }
 
 KERNEL_INLINE int32_t quantised(float value, int32_t full_scale) {

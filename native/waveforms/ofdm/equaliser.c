@@ -78,9 +78,11 @@ void equalise(const grid *heard, const channel_estimate *channel, const section 
   for (size_t row = first_row, place = 0; row < first_row + order.cell_count / shape->cells; row++) {
     equalise_row(heard, channel, unit, row, &equalised);
     float trust = (float)usual_noise / noise_or_typical(channel->rows[row].noise, usual_noise, shape->pilots);
-    for (size_t cell = 0, pilot = first_pilot(row); cell < shape->cells; cell++, place = next_place(&order, place)) {
-      size_t at = carrier_of_cell(pilot, cell);
-      cells[place] = (soft_cell){equalised.re[at], equalised.im[at], trust * certainties[at] * equalised.power[at]};
+    for (size_t group = 0, pilot = first_pilot(row); group < shape->carriers; group += PILOT_SPACING) {
+      for (size_t cell = 0; cell < PILOT_SPACING - 1; cell++, place = next_place(&order, place)) {
+        size_t at = group + cell + (cell >= pilot);
+        cells[place] = (soft_cell){equalised.re[at], equalised.im[at], trust * certainties[at] * equalised.power[at]};
+      }
     }
   }
 }

@@ -78,9 +78,6 @@ const int8_t *scrambler_at(size_t index);
 
 /* Carriers count from the lowest; a bin counts from the channel's centre. */
 static inline size_t first_pilot(size_t row) { return 1 + 3 * (row % 3); }
-static inline size_t carrier_of_cell(size_t first_pilot, size_t cell) {
-  return cell + cell / (PILOT_SPACING - 1) + (cell % (PILOT_SPACING - 1) >= first_pilot);
-}
 ptrdiff_t tone_bin(const numerology *shape, size_t tone);
 /* With a magnitude of 1. */
 double complex tone_cell(const numerology *shape, size_t tone, size_t symbol);

@@ -66,12 +66,12 @@ KERNEL void measure_shares(const float *restrict powers, size_t count, float *re
 /* Returns how many carriers pass. */
 KERNEL int score_carriers(const float *capped, const size_t *places, size_t count, float *restrict scores) {
   int passed = 0;
-  for (size_t at = 0; at < count; at++) scores[at] = 0;
-  for (size_t tone = 0; tone < TONE_COUNT; tone++) {
-    const float *shares = capped + places[tone];
-    for (size_t at = 0; at < count; at++) scores[at] += shares[at];
+  const float *tones[TONE_COUNT];
+  for (size_t tone = 0; tone < TONE_COUNT; tone++) tones[tone] = capped + places[tone];
+  for (size_t at = 0; at < count; at++) {
+    scores[at] = tones[0][at] + tones[1][at] + tones[2][at] + tones[3][at] + tones[4][at] + tones[5][at];
+    passed += scores[at] > THRESHOLD;
   }
-  for (size_t at = 0; at < count; at++) passed += scores[at] > THRESHOLD;
   return passed;
 }
 

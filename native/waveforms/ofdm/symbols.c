@@ -52,9 +52,12 @@ void sync_row(const numerology *shape, size_t row, iq carriers) {
 static void data_row(const numerology *shape, size_t row, coded_section *source, iq carriers) {
   float scale = (float)(1 / level_unit(source->layout.scheme));
   size_t place = source->place, pilot = first_pilot(row);
-  for (size_t cell = 0; cell < shape->cells; cell++, place = next_place(&source->layout, place)) {
-    carriers.re[carrier_of_cell(pilot, cell)] = scale * source->cells[place].re;
-    carriers.im[carrier_of_cell(pilot, cell)] = scale * source->cells[place].im;
+  for (size_t group = 0; group < shape->carriers; group += PILOT_SPACING) {
+    for (size_t cell = 0; cell < PILOT_SPACING - 1; cell++, place = next_place(&source->layout, place)) {
+      level_pair levels = source->cells[place];
+      carriers.re[group + cell + (cell >= pilot)] = scale * levels.re;
+      carriers.im[group + cell + (cell >= pilot)] = scale * levels.im;
+    }
   }
   source->place = place;
   write_pilots(shape, row, carriers);
