@@ -89,10 +89,11 @@ export class Link {
     given: Partial<StationOptions> & Placement,
   ): LinkedStation<Station> {
     const { startMs = 0, slots, hostPpm, sampleRateHz, ...rest } = given;
-    const { model = usualModel, crystalPpm, pathLossDb, name, settings, ...options } = rest;
+    const { model = usualModel, crystalPpm, pathLossDb, name, settings, ...others } = rest;
+    const { environment, speedKmh, bits, ...options } = others;
     const clock = hostPpm === undefined ? this.clock : skewedClock(this.clock, { ppm: hostPpm });
     const device = { model, settings: { sampleRateHz, ...settings }, crystalPpm, pathLossDb, name, clock };
-    const radio = this.air.radio(device);
+    const radio = this.air.radio({ ...device, environment, speedKmh, bits });
     const events: Stamped<StationEvent>[] = [];
     const onEvent = (event: StationEvent): void => {
       events.push({ ...event, atMs: this.clock.nowMs() });

@@ -12,6 +12,8 @@ export interface BandPlan {
   readonly widthHz: number;
   readonly fit: Fit;
   readonly slotMs: number;
+  /** From the edge of a slot to its burst. Unless given, 40 % of the slot and at least 25 ms. */
+  readonly burstStartMs?: number;
 }
 
 export const MAX_CHANNELS = 1024;

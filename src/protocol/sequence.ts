@@ -1,10 +1,12 @@
+import { refuse } from "../options/mistakes.js";
 import { type Fit, MAX_CHANNELS } from "./band-plan.js";
-import { requireWhole } from "./whole-numbers.js";
 
 /** The paper's N': the nearest count, upwards or downwards, for which a sequence exists. */
 export function logicalChannelCount(channelCount: number, fit: Fit = "pad"): number {
-  requireWhole("The channel count", channelCount, 1, MAX_CHANNELS);
-  if (fit !== "pad" && fit !== "downsize") throw new RangeError('The fit must be "pad" or "downsize"');
+  if (!Number.isInteger(channelCount) || channelCount < 1 || channelCount > MAX_CHANNELS) {
+    refuse(`The channel count must be a whole number from 1 to ${MAX_CHANNELS}, not ${channelCount}.`);
+  }
+  if (fit !== "pad" && fit !== "downsize") refuse('The fit must be "pad" or "downsize".');
   const remainder = channelCount % 4;
   if (remainder <= 1) return channelCount;
   return channelCount - remainder + (fit === "pad" ? 4 : 1);

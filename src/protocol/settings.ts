@@ -1,7 +1,7 @@
 import { quoted, refuse } from "../options/mistakes.js";
 import { type Channels, parseChannels, parseDurationMs, parseWidthHz } from "../options/quantities.js";
 import { oneOf, type SettingGroup, type ValuesOf } from "../options/setting.js";
-import { between, numberIn } from "../options/values.js";
+import { between, numberIn, readPercentage } from "../options/values.js";
 import { formatHz } from "../runtime/units.js";
 import { type BandPlan, MAX_CHANNELS, MAX_SLOT_MS, MIN_SLOT_MS, widthProblem } from "./band-plan.js";
 
@@ -22,6 +22,11 @@ export const PLAN_SETTINGS = {
   },
   fit: oneOf("a sequence needs 4k or 4k+1 channels: repeat some, or leave some out", "pad", "downsize"),
   slot: { value: "<TIME>", help: "length of a slot, 40ms to 10s", default: "200ms", read: readSlot },
+  "burst-start": {
+    value: "<TIME|PERCENT>",
+    help: "where in its slot a burst starts; unless given, 40% and at least 25ms. sassd check proposes the earliest",
+    read: readBurstStart,
+  },
   network: {
     value: "<ID>",
     help: "network id, 0 to 65535",
@@ -31,7 +36,10 @@ export const PLAN_SETTINGS = {
 } as const satisfies SettingGroup;
 
 export function planOptions(values: ValuesOf<typeof PLAN_SETTINGS>): { plan: BandPlan; networkId: number } {
-  return { plan: { ...values.channels, fit: values.fit, slotMs: values.slot }, networkId: values.network };
+  const { channels, fit, slot: slotMs, "burst-start": start, network: networkId } = values;
+  const plan = { ...channels, fit, slotMs };
+  if (start === undefined) return { plan, networkId };
+  return { plan: { ...plan, burstStartMs: Math.round(start.offsetMs + start.share * slotMs) }, networkId };
 }
 
 /** `widthHz` counts only where the text names no width of its own. */
@@ -48,6 +56,12 @@ export function readPlanChannels(text: string, widthHz?: number): Channels {
 function wideEnough(widthHz: number): number {
   const problem = widthProblem(widthHz);
   return problem === undefined ? widthHz : refuse(problem);
+}
+
+function readBurstStart(text: string, folder: string): { offsetMs: number; share: number } {
+  return text.includes("%")
+    ? { offsetMs: 0, share: between(readPercentage, "0%", "100%")(text, folder) }
+    : { offsetMs: between(parseDurationMs, "0ms", `${MAX_SLOT_MS / 1e3}s`)(text, folder), share: 0 };
 }
 
 function readSlot(text: string, folder: string): number {

@@ -31,7 +31,7 @@ function formatCsv(reports: readonly Report[]): string {
   return [header, ...rows].map((row) => `${row.join(",")}\n`).join("");
 }
 
-function csvCell(value: unknown): string {
+export function csvCell(value: unknown): string {
   if (typeof value !== "string") return typeof value === "number" ? String(value) : "";
   // A spreadsheet would run a file name that starts like a formula.
   const text = printable(value).replace(/^[=+\-@\t]/, "'$&");

@@ -1,4 +1,6 @@
 import type { PayloadEvent } from "../payload/events.js";
+import type { WindowSpectrum } from "../sensing/detector.js";
+import type { ChannelTraffic } from "./base/traffic.js";
 import type { ReceiverEvent, ReceiverSlotFields } from "./receiver/events.js";
 
 export type { Delivery } from "./receiver/events.js";
@@ -21,6 +23,15 @@ export type SlotOutcome = "sent" | "delivered" | "missed" | "busy" | "limited" |
 
 export type VoidCause = "radio-fault" | "overrun" | "underrun" | "no-fresh-samples";
 
+/** `runId` and `burstCount` are those of its beacon. The times are of its first and last sample. */
+export interface SentBurst {
+  readonly runId: number;
+  readonly burstCount: number;
+  readonly startMs: number;
+  readonly endMs: number;
+  readonly mode: string;
+}
+
 export interface SlotEvent extends ReceiverSlotFields {
   readonly event: "slot";
   /** Slots since this station started. */
@@ -31,6 +42,11 @@ export interface SlotEvent extends ReceiverSlotFields {
   readonly channel?: number;
   readonly outcome: SlotOutcome;
   readonly sensed: readonly SensedChannel[];
+  /** The stretch of samples behind `sensed`, and their spectrum. */
+  readonly sensedMs?: readonly [fromMs: number, untilMs: number];
+  readonly spectrum?: WindowSpectrum;
+  /** Base station: what went on the air, whole or not. */
+  readonly burst?: SentBurst;
   /** Base station: bytes of payload sent, and how long after its deadline the burst started. */
   readonly payloadBytes?: number;
   readonly startErrorMs?: number;
@@ -43,6 +59,10 @@ export interface SlotEvent extends ReceiverSlotFields {
 export type StationEvent =
   | SlotEvent
   | ReceiverEvent
+  /** Another base station kept our phase. `phase` is now the position in the sequence of slot 0. */
+  | { readonly event: "phase-moved"; readonly slot: number; readonly phase: number; readonly message: string }
+  /** Every five seconds, once a base station has seen a primary user. */
+  | { readonly event: "traffic"; readonly channels: readonly ChannelTraffic[]; readonly message: string }
   /** Once for each outage, with its cause. */
   | { readonly event: "radio-fault"; readonly message: string }
   | { readonly event: "radio-recovered"; readonly outageMs: number }

@@ -1,35 +1,22 @@
-import { overheadBytes } from "../payload/burst-writer.js";
-import type { SendingOptions } from "../payload/options.js";
-import { MIN_CAPACITY_BYTES } from "../payload/outbox.js";
-import {
-  type BandPlan,
-  MAX_CHANNELS,
-  MAX_SLOT_MS,
-  MIN_SLOT_MS,
-  widthProblem,
-} from "../protocol/band-plan.js";
+import { type BandPlan, MAX_SLOT_MS, MIN_SLOT_MS, widthProblem } from "../protocol/band-plan.js";
 import { slotLayout } from "../protocol/slot-layout.js";
-import { keyingMs, type RadioProfile } from "../radios/profile.js";
+import type { RadioProfile } from "../radios/profile.js";
 import { SassError } from "../runtime/errors.js";
 import { formatHz } from "../runtime/units.js";
-import { DEFAULT_MODE } from "../waveforms/registry.js";
-import { longestAirtimeMs, type TransmitLimits } from "./base/limits.js";
+import { holdsPayload, limitProblems, modeProblem, otherModeAdvice, type Sender } from "./base/sender.js";
 import { MIN_SENSING_MS, slotBudget } from "./base/slot-budget.js";
-import { extentOf, maySend, spanOf, type TuningMode, tuningsHz } from "./tuning.js";
+import { extentOf, leastBandwidthHz, tuningFor, type TuningMode } from "./tuning.js";
 
 export type Role = "bs" | "rx";
 
-export interface Deployment extends SendingOptions {
+export interface Deployment extends Sender {
   readonly role: Role;
-  readonly plan: BandPlan;
-  readonly profile: RadioProfile;
-  readonly tuning: TuningMode;
-  readonly limits?: TransmitLimits;
-  readonly signed?: boolean;
 }
 
 /** A receiver's time to decode a burst, and to allow for the next one's jitter. */
 const RECEIVER_MARGIN_MS = 8;
+/** A base station makes a burst while it listens, and may take this part of the burst's length over it. */
+const MAKING_SHARE = 0.2;
 
 /** Throws a usage error that lists every reason why the plan cannot work on this radio. */
 export function assertFeasible(deployment: Deployment): void {
@@ -43,47 +30,58 @@ export function planProblems(deployment: Deployment): string[] {
   if (role === "bs" && !profile.canTransmit) {
     return ["This radio only receives, so it cannot be a base station. Use --radio hackrf, or --radio mock."];
   }
-  if (!["retune", "span"].includes(deployment.tuning)) {
-    return [`The tuning must be retune or span, not ${deployment.tuning}.`];
-  }
-  const count = plan.centresHz.length;
-  if (count < 1 || count > MAX_CHANNELS || !plan.centresHz.every(Number.isFinite)) {
-    return [`A plan needs 1 to ${MAX_CHANNELS} channels, each with a frequency; this one has ${count}.`];
-  }
+  const unfitMode = role === "bs" ? modeProblem(deployment) : undefined;
+  if (unfitMode !== undefined) return [unfitMode];
   return [
     ...channelProblems(plan),
     ...tuningProblems(deployment),
-    ...slotProblems(deployment),
+    ...(plan.burstStartMs === undefined ? slotProblems(deployment) : burstStartProblems(deployment)),
     ...(role === "bs" ? limitProblems(deployment) : []),
   ];
 }
 
-/** What the longest burst carries besides its beacon and signature. */
-export function payloadCapacityBytes(deployment: Deployment): number {
-  const { plan, profile, limits } = deployment;
-  const { longestBurstMs } = slotBudget(plan.slotMs, profile, limits);
-  return DEFAULT_MODE.capacityBytes(longestBurstMs, plan.widthHz) - overheadBytes(deployment);
+export function tuningOf({ plan, profile, tuning, limits }: Sender): TuningMode {
+  return tuningFor(plan, profile, tuning, limits?.permittedBands);
 }
 
 /** The shortest slot in which this radio keeps up; Infinity if there is none. */
 export function minimumSlotMs(profile: RadioProfile, role: Role, tuning: TuningMode): number {
-  return shortestSlotMs((slotMs) => radioKeepsUp(slotMs, profile, role, tuning));
+  return leastMs(MIN_SLOT_MS, MAX_SLOT_MS, (slotMs) => radioKeepsUp({ slotMs }, profile, role, tuning));
 }
 
-function shortestSlotMs(works: (slotMs: number) => boolean): number {
-  for (let slotMs = MIN_SLOT_MS; slotMs <= MAX_SLOT_MS; slotMs++) if (works(slotMs)) return slotMs;
+/** The earliest `burstStartMs` with which this radio keeps up in such slots; Infinity if there is none. */
+export function earliestBurstStartMs(
+  slotMs: number,
+  profile: RadioProfile,
+  role: Role,
+  tuning: TuningMode,
+): number {
+  const keepsUp = (burstStartMs: number): boolean =>
+    radioKeepsUp({ slotMs, burstStartMs }, profile, role, tuning);
+  return leastMs(0, slotLayout(slotMs).burstEndMs, keepsUp);
+}
+
+function leastMs(fromMs: number, untilMs: number, works: (timeMs: number) => boolean): number {
+  for (let timeMs = fromMs; timeMs <= untilMs; timeMs++) if (works(timeMs)) return timeMs;
   return Infinity;
 }
 
-function radioKeepsUp(slotMs: number, profile: RadioProfile, role: Role, tuning: TuningMode): boolean {
-  const { burstStartMs, burstEndMs } = slotLayout(slotMs);
+function radioKeepsUp(
+  timing: Pick<BandPlan, "slotMs" | "burstStartMs">,
+  profile: RadioProfile,
+  role: Role,
+  tuning: TuningMode,
+): boolean {
+  const { slotMs } = timing;
+  const { burstStartMs, burstEndMs } = slotLayout(timing);
+  const burstMs = burstEndMs - burstStartMs;
   if (role === "bs") {
     const freeFromMs = burstEndMs - slotMs;
     const sensingMs = Math.ceil(MIN_SENSING_MS / profile.latencyMs) * profile.latencyMs;
-    return slotBudget(slotMs, profile).senseUntilMs - freeFromMs >= profile.retuneMs + sensingMs;
+    const neededMs = profile.retuneMs + Math.max(sensingMs, MAKING_SHARE * burstMs);
+    return slotBudget(timing, profile).senseUntilMs - freeFromMs >= neededMs;
   }
-  const pauseMs = slotMs - (burstEndMs - burstStartMs);
-  return tuning === "span" || pauseMs >= profile.latencyMs + profile.retuneMs + RECEIVER_MARGIN_MS;
+  return tuning === "span" || slotMs - burstMs >= profile.latencyMs + profile.retuneMs + RECEIVER_MARGIN_MS;
 }
 
 function* channelProblems({ centresHz, widthHz }: BandPlan): Iterable<string> {
@@ -100,7 +98,9 @@ function* channelProblems({ centresHz, widthHz }: BandPlan): Iterable<string> {
   }
 }
 
-function* tuningProblems({ plan, profile, tuning }: Deployment): Iterable<string> {
+function* tuningProblems(deployment: Deployment): Iterable<string> {
+  const { plan, profile } = deployment;
+  const tuning = tuningOf(deployment);
   const [lowestHz, highestHz] = profile.frequencyRangeHz;
   const { lowHz, highHz } = extentOf(plan);
   if (lowHz < lowestHz || highHz > highestHz) {
@@ -114,62 +114,65 @@ function* tuningProblems({ plan, profile, tuning }: Deployment): Iterable<string
   }
   const { sampleRateHz, usableBandwidthHz } = profile;
   const passes = `At ${sampleRateHz / 1e6} Msps this radio passes ${formatHz(usableBandwidthHz)}`;
-  if (tuning === "span" && spanOf(plan).bandwidthHz > usableBandwidthHz) {
+  const neededHz = leastBandwidthHz(plan, tuning);
+  if (neededHz <= usableBandwidthHz) return;
+  if (tuning === "span") {
     const fitting = 2 * Math.floor(usableBandwidthHz / plan.widthHz / 2);
     yield (
-      `${passes}, and --tuning span needs ${formatHz(spanOf(plan).bandwidthHz)}. ` +
-      `Use at most ${fitting} adjacent channels, a higher --sample-rate${profile.canHop ? ", or --tuning retune" : ""}.`
+      `${passes}, and --tuning span needs ${formatHz(neededHz)}. ` +
+      `Use at most ${Math.max(fitting, 1)} adjacent channels, a higher --sample-rate${profile.canHop ? ", or --tuning retune" : ""}.`
     );
-  }
-  if (tuning === "retune" && 2 * plan.widthHz > usableBandwidthHz) {
+  } else {
+    const isBesideDc = neededHz > plan.widthHz;
     yield (
-      `${passes}, and a channel beside the DC spike needs ${formatHz(2 * plan.widthHz)}. ` +
-      `Use channels of at most ${formatHz(usableBandwidthHz / 2)}, or a higher --sample-rate.`
+      `${passes}, and a channel${isBesideDc ? " beside the DC spike" : ""} needs ${formatHz(neededHz)}. ` +
+      `Use channels of at most ${formatHz(usableBandwidthHz / (isBesideDc ? 2 : 1))}, or a higher --sample-rate.`
     );
   }
 }
 
 function* slotProblems(deployment: Deployment): Iterable<string> {
   const { role, plan, profile, tuning, signingKey } = deployment;
-  const holdsPayload = (slotMs: number): boolean =>
-    role === "rx" ||
-    payloadCapacityBytes({ ...deployment, plan: { ...plan, slotMs }, limits: {} }) >= MIN_CAPACITY_BYTES;
-  // A radio that cannot hop is told to use span mode, whatever its slot.
-  const mode = profile.canHop ? tuning : "span";
-  const leastMs = shortestSlotMs(
-    (slotMs) => radioKeepsUp(slotMs, profile, role, mode) && holdsPayload(slotMs),
+  const keepsUp = (slotMs: number): boolean =>
+    radioKeepsUp({ slotMs }, profile, role, workingTuning(deployment));
+  const shortestMs = leastMs(
+    MIN_SLOT_MS,
+    MAX_SLOT_MS,
+    (slotMs) => keepsUp(slotMs) && hasRoom(deployment, { slotMs }),
   );
-  if (plan.slotMs < leastMs) {
-    const spanHelps = plan.slotMs >= minimumSlotMs(profile, role, "span") && role === "rx";
-    yield (
-      `A slot of ${plan.slotMs} ms is too short for this radio${signingKey ? " and signed bursts" : ""}. ` +
-      `Use --slot ${leastMs}ms or more${spanHelps ? ", or --tuning span" : ""}.`
-    );
-  } else if (!Number.isInteger(plan.slotMs) || plan.slotMs > MAX_SLOT_MS) {
-    yield `A slot must be a whole number of milliseconds, at most ${MAX_SLOT_MS}; ${plan.slotMs} is not.`;
-  }
+  if (plan.slotMs >= shortestMs) return;
+  const spanHelps = role === "rx" && plan.slotMs >= minimumSlotMs(profile, role, "span");
+  yield (
+    `A slot of ${plan.slotMs} ms is too short for this radio${signingKey ? " and signed bursts" : ""}. ` +
+    `Use --slot ${shortestMs}ms or more${spanHelps && tuning !== "span" ? ", or --tuning span" : ""}.` +
+    (keepsUp(plan.slotMs) ? otherModeAdvice(deployment) : "")
+  );
 }
 
-function* limitProblems(deployment: Deployment): Iterable<string> {
-  const { plan, profile, tuning, limits = {} } = deployment;
-  const { permittedBands, ...amounts } = limits;
-  for (const [name, amount] of Object.entries(amounts)) {
-    if (amount !== undefined && !(amount >= 0)) yield `The limit ${name} must be a number, 0 or more.`;
-  }
-  const smallestBytes = overheadBytes(deployment) + MIN_CAPACITY_BYTES;
-  const neededMs = Math.ceil(DEFAULT_MODE.durationMs(smallestBytes, plan.widthHz) + keyingMs(profile));
-  if (longestAirtimeMs(limits) < neededMs) {
-    yield (
-      `The limits allow no transmission longer than ${longestAirtimeMs(limits)} ms. ` +
-      `--max-dwell, and each duty cycle times --duty-window, must come to at least ${neededMs} ms.`
-    );
-  }
-  const tunedHz = tuningsHz(plan, profile, tuning, permittedBands);
-  if (!tunedHz.some((hz, channel) => maySend(plan, channel, hz, permittedBands))) {
-    const { lowHz, highHz } = extentOf(plan);
-    yield (
-      "No channel lies in a permitted band together with its carrier leak, so nothing could be sent. " +
-      `The plan runs from ${formatHz(lowHz)} to ${formatHz(highHz)}: move it, or correct --permitted-band.`
-    );
-  }
+function* burstStartProblems(deployment: Deployment): Iterable<string> {
+  const { role, plan, profile } = deployment;
+  const { slotMs } = plan;
+  const { burstStartMs, burstEndMs } = slotLayout(plan);
+  const earliestMs = earliestBurstStartMs(slotMs, profile, role, workingTuning(deployment));
+  const tooLateMs = leastMs(
+    0,
+    slotMs,
+    (startMs) => startMs >= burstEndMs || !hasRoom(deployment, { burstStartMs: startMs }),
+  );
+  if (burstStartMs >= earliestMs && burstStartMs < tooLateMs) return;
+  const problem = `With this radio a burst cannot start ${burstStartMs} ms into a slot of ${slotMs} ms.`;
+  yield earliestMs < tooLateMs
+    ? `${problem} Use --burst-start ${earliestMs}ms to ${tooLateMs - 1}ms.`
+    : `${problem} Use a longer --slot.`;
+}
+
+/** A radio that cannot hop is told to use span mode, whatever its slot. */
+function workingTuning(deployment: Deployment): TuningMode {
+  return deployment.profile.canHop ? tuningOf(deployment) : "span";
+}
+
+/** Whether a burst would hold a payload, the limits aside, if the plan were changed so. */
+function hasRoom(deployment: Deployment, change: Partial<BandPlan>): boolean {
+  const plan = { ...deployment.plan, ...change };
+  return deployment.role === "rx" || holdsPayload({ ...deployment, plan, limits: {} });
 }

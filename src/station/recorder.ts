@@ -1,14 +1,17 @@
+import { existsSync } from "node:fs";
 import type { BandPlan } from "../protocol/band-plan.js";
 import { planFingerprint } from "../protocol/fingerprint.js";
 import type { RadioProfile } from "../radios/profile.js";
-import type { SampleBlock } from "../radios/radio.js";
+import type { RadioSamples, SampleBlock } from "../radios/radio.js";
+import { sigmfPaths } from "../recording/sigmf-metadata.js";
 import { SigmfWriter } from "../recording/sigmf-writer.js";
+import { printable } from "../runtime/printable.js";
 import type { StationListener } from "./events.js";
 import { type SassCapture, sassGlobal } from "./sigmf-extension.js";
 import { channelBand } from "./tuning.js";
 
 export interface RecordOptions {
-  /** Either file of the SigMF pair, or their stem. */
+  /** Either file of the SigMF pair, or their stem. If it is taken, the stem gets a number. */
   readonly path: string;
   readonly maxBytes: number;
 }
@@ -18,6 +21,15 @@ interface RecordedStation {
   readonly networkId: number;
   readonly profile: RadioProfile;
   readonly emit: StationListener;
+}
+
+/** A service starts again and again with one configuration, and must neither fail nor overwrite. */
+function firstFreePath(path: string): string {
+  const stem = sigmfPaths(path).metaPath.replace(/\.sigmf-meta$/, "");
+  for (let run = 1; ; run++) {
+    const candidate = run === 1 ? path : `${stem}-${run}`;
+    if (!Object.values(sigmfPaths(candidate)).some((file) => existsSync(file))) return candidate;
+  }
 }
 
 /** Writes what a station hears and sends as SigMF, a capture segment for each hop. */
@@ -33,17 +45,22 @@ export class Recorder {
     { path, maxBytes }: RecordOptions,
     private readonly station: RecordedStation,
   ) {
-    this.writer = SigmfWriter.create(path, {
+    const freePath = firstFreePath(path);
+    this.writer = SigmfWriter.create(freePath, {
       sampleRateHz: station.profile.sampleRateHz,
       maxBytes,
       hardware: station.profile.kind,
       extraGlobal: sassGlobal({
         "sass:network": station.networkId,
         "sass:channels": [...station.plan.centresHz],
+        "sass:channel_width": station.plan.widthHz,
         "sass:plan_fingerprint": planFingerprint(station.plan),
       }),
       onWarning: (message) => station.emit({ event: "warning", message }),
     });
+    if (freePath === path) return;
+    const message = printable(`A recording ${path} exists already, so this run is recorded as ${freePath}.`);
+    station.emit({ event: "warning", message });
   }
 
   /** `channels` is one channel, or all. */
@@ -53,7 +70,7 @@ export class Recorder {
     this.startsSegment = true;
   }
 
-  write({ samples, startMs, afterGap }: SampleBlock): void {
+  write({ samples, startMs, afterGap }: SampleBlock<RadioSamples>): void {
     const startsSegment = this.startsSegment || afterGap;
     const place = { frequencyHz: this.tunedHz, startMs, startsSegment, extraCapture: this.extraCapture };
     const firstSample = this.writer.write(samples, place);
@@ -66,7 +83,7 @@ export class Recorder {
   }
 
   /** A burst as it was handed to the transmitter. */
-  writeBurst(tunedHz: number, channel: number, samples: SampleBlock["samples"], startMs: number): void {
+  writeBurst(tunedHz: number, channel: number, samples: RadioSamples, startMs: number): void {
     this.hop(tunedHz, [channel]);
     this.extraCapture = { ...this.extraCapture, "sass:transmitted": true };
     this.write({ samples, startMs, afterGap: false });

@@ -1,6 +1,6 @@
-import type { Radio, SampleBlock } from "../radios/radio.js";
+import type { AnyRadio, RadioSamples, SampleBlock } from "../radios/radio.js";
 
-export function blockEndMs(block: SampleBlock, sampleRateHz: number): number {
+export function blockEndMs(block: SampleBlock<RadioSamples>, sampleRateHz: number): number {
   return block.startMs + (block.samples.length / 2 / sampleRateHz) * 1e3;
 }
 
@@ -10,11 +10,11 @@ const SLICE_MS = 4;
 /** Hands out a radio's samples in short slices, and keeps the rest for as long as the tuning stays. */
 export class SampleCursor {
   private tunedHz: number | undefined;
-  private rest: SampleBlock | undefined;
+  private rest: SampleBlock<RadioSamples> | undefined;
   /** The time up to which samples have been handed out, while the stream is unbroken. */
   positionMs: number | undefined;
 
-  constructor(private readonly radio: Radio) {}
+  constructor(private readonly radio: AnyRadio) {}
 
   async listen(tunedHz: number): Promise<void> {
     if (tunedHz !== this.tunedHz) this.forget();
@@ -22,7 +22,7 @@ export class SampleCursor {
     this.tunedHz = tunedHz;
   }
 
-  async next(deadlineMs: number): Promise<SampleBlock | undefined> {
+  async next(deadlineMs: number): Promise<SampleBlock<RadioSamples> | undefined> {
     const block = this.rest ?? (await this.radio.read(deadlineMs));
     if (block === undefined) return undefined;
     const { sampleRateHz } = this.radio.profile;

@@ -1,8 +1,13 @@
-import { oneOf, path, type SettingGroup, size, type ValuesOf } from "../options/setting.js";
+import { path, type SettingGroup, size, type ValuesOf } from "../options/setting.js";
+import { choice } from "../options/values.js";
 import type { StationOptions } from "./station.js";
 
 export const TUNING_SETTINGS = {
-  tuning: oneOf("retune for each hop, or capture all channels at once", "retune", "span"),
+  tuning: {
+    value: "<retune|span>",
+    help: "retune for each hop, or capture all channels at once; unless given, retune, but span on a radio that retunes slowly",
+    read: choice("retune", "span"),
+  },
 } as const satisfies SettingGroup;
 
 export const RECORD_SETTINGS = {

@@ -1,9 +1,10 @@
-// The `sass` extension of SigMF: what a decoder needs beyond the core. docs/guide/recordings.md specifies it.
+// The `sass` extension of SigMF: what a decoder needs beyond the core. docs/reference/recording-formats.md specifies it.
 
 export type SassGlobal = {
   readonly "sass:network"?: number;
   /** The centres of the plan's channels, in hertz. */
   readonly "sass:channels"?: readonly number[];
+  readonly "sass:channel_width"?: number;
   readonly "sass:plan_fingerprint"?: number;
 };
 

@@ -1,5 +1,5 @@
 import type { BandPlan } from "../protocol/band-plan.js";
-import type { Radio } from "../radios/radio.js";
+import type { AnyRadio } from "../radios/radio.js";
 import { RecoveringRadio } from "../radios/recovering-radio.js";
 import { type Clock, systemClock } from "../runtime/clock.js";
 import { SassError } from "../runtime/errors.js";
@@ -11,17 +11,20 @@ import type { TuningMode } from "./tuning.js";
 /** What a base station and a receiver have in common. */
 export interface StationOptions {
   /** The station opens it, opens it again after a fault, and closes it. */
-  readonly radio: Radio;
+  readonly radio: AnyRadio;
   /** Must be the same at both ends. */
   readonly plan: BandPlan;
   /** 0 to 65535, the same at both ends; 1 unless given. */
   readonly networkId?: number;
+  /** Unless given, `retune`, or `span` where the radio is slow to retune and the plan fits. */
   readonly tuning?: TuningMode;
   /** The chance that a free channel is called busy in a slot; 0.001 unless given. */
   readonly falseAlarmRate?: number;
   /** How long a channel still counts as busy after a detection. */
   readonly holdOffMs?: number;
   readonly record?: RecordOptions;
+  /** Where the station keeps what must outlive it. Without it, nothing is kept. */
+  readonly stateDir?: string;
   /** The radio's clock, if that is not the system's. */
   readonly clock?: Clock;
   readonly onEvent?: StationListener;
@@ -39,7 +42,10 @@ const DEFAULT_FALSE_ALARM_RATE = 0.001;
 /** What a slot loop works with while it runs. */
 export interface StationContext {
   readonly plan: BandPlan;
-  readonly radio: Radio;
+  readonly networkId: number;
+  readonly falseAlarmRate: number;
+  readonly stateDir: string | undefined;
+  readonly radio: AnyRadio;
   readonly clock: Clock;
   readonly detector: EnergyDetector;
   readonly recorder: Recorder | undefined;
@@ -60,6 +66,7 @@ export async function runStation(
     clock = systemClock,
     onEvent: emit = (): void => {},
   } = options;
+  const { stateDir, falseAlarmRate = DEFAULT_FALSE_ALARM_RATE } = options;
   const hang = new AbortController();
   const signal = AbortSignal.any(stop ? [stop, hang.signal] : [hang.signal]);
   const radio = new RecoveringRadio(() => options.radio, {
@@ -73,7 +80,7 @@ export async function runStation(
     sampleRateHz: radio.profile.sampleRateHz,
     usableBandwidthHz: radio.profile.usableBandwidthHz,
     channelWidthHz: plan.widthHz,
-    falseAlarmRate: options.falseAlarmRate ?? DEFAULT_FALSE_ALARM_RATE,
+    falseAlarmRate,
     holdOffMs: options.holdOffMs ?? 0,
   });
   // Closing interrupts a wait or a burst. Its outcome is awaited below.
@@ -84,7 +91,7 @@ export async function runStation(
     recorder = record && new Recorder(record, { plan, networkId, profile: radio.profile, emit });
     signal.addEventListener("abort", interrupt);
     if (!signal.aborted) await radio.open();
-    await loop({ plan, radio, clock, detector, recorder, signal, emit });
+    await loop({ plan, networkId, falseAlarmRate, stateDir, radio, clock, detector, recorder, signal, emit });
     hang.signal.throwIfAborted();
   } finally {
     signal.removeEventListener("abort", interrupt);

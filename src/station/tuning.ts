@@ -6,22 +6,61 @@ export type Band = Readonly<Record<"lowHz" | "highHz", number>>;
 /** `retune` moves the radio for each hop; `span` tunes once and hops digitally. */
 export type TuningMode = "retune" | "span";
 
+/** A wider channel fills a dongle's passband, and has room enough to spare the DC spike in its middle. */
+const WIDEST_KEPT_OFF_DC_HZ = 1e6;
+/** Twice a wider channel is more than a USB 2 radio passes. */
+const WIDEST_WORTH_DOUBLING_HZ = 7e6;
+
+/** The mode that was given. Without one, a radio that is slow to retune stays put if that costs no channel. */
+export function tuningFor(
+  plan: BandPlan,
+  profile: RadioProfile,
+  given?: TuningMode,
+  bands?: readonly Band[],
+): TuningMode {
+  if (given !== undefined || !profile.prefersSpan) return given ?? "retune";
+  const { centreHz, bandwidthHz } = spanOf(plan);
+  const staysInBand = (_: number, channel: number): boolean =>
+    !isPermitted(channelBand(plan, channel), bands) ||
+    (maySend(plan, channel, centreHz, bands) && isPermitted(imageBand(plan, channel, centreHz), bands));
+  return bandwidthHz <= profile.usableBandwidthHz && plan.centresHz.every(staysInBand) ? "span" : "retune";
+}
+
+/** The passband to choose a sample rate for. */
+export function wantedBandwidthHz(plan: BandPlan, mode: TuningMode = "retune"): number {
+  if (mode === "span") return spanOf(plan).bandwidthHz;
+  return plan.widthHz > WIDEST_WORTH_DOUBLING_HZ ? plan.widthHz : 2 * plan.widthHz;
+}
+
+/** The narrowest passband that will do, with the DC spike inside a channel where that can be borne. */
+export function leastBandwidthHz(plan: BandPlan, mode: TuningMode): number {
+  if (plan.widthHz <= WIDEST_KEPT_OFF_DC_HZ) return wantedBandwidthHz(plan, mode);
+  const { lowHz, highHz } = extentOf(plan);
+  return mode === "span" ? highHz - lowHz : plan.widthHz;
+}
+
 /** Where the radio is tuned for each of the plan's channels. */
 export function tuningsHz(
   plan: BandPlan,
   profile: RadioProfile,
-  mode: TuningMode,
+  mode: TuningMode | undefined,
   permittedBands?: readonly Band[],
 ): number[] {
-  if (mode === "span") return new Array<number>(plan.centresHz.length).fill(spanOf(plan).centreHz);
   const extent = extentOf(plan);
-  return plan.centresHz.map((channelHz) => {
+  if (tuningFor(plan, profile, mode, permittedBands) === "span") {
+    const { centreHz, bandwidthHz } = spanOf(plan);
+    const middleHz = Math.round((extent.lowHz + extent.highHz) / 2);
+    return plan.centresHz.map(() => (bandwidthHz <= profile.usableBandwidthHz ? centreHz : middleHz));
+  }
+  return plan.centresHz.map((channelHz, channel) => {
+    if (2 * plan.widthHz > profile.usableBandwidthHz) return Math.round(channelHz);
     // The DC spike and the carrier leak lie at the tuned frequency. An odd number of half widths away,
     // they fall on a boundary between channels.
     const rank = (tunedHz: number): boolean[] => [
-      2 * Math.abs(tunedHz - channelHz) + plan.widthHz <= profile.usableBandwidthHz,
+      isInPassband(plan, channel, tunedHz, profile),
       tunedHz >= profile.frequencyRangeHz[0] && tunedHz <= profile.frequencyRangeHz[1],
       isPermitted({ lowHz: tunedHz, highHz: tunedHz }, permittedBands),
+      isPermitted(imageBand(plan, channel, tunedHz), permittedBands),
       !isInsideChannel(plan, tunedHz),
       Math.abs(tunedHz - channelHz) > plan.widthHz,
       tunedHz >= extent.lowHz && tunedHz <= extent.highHz,
@@ -31,6 +70,15 @@ export function tuningsHz(
       .map((widths) => Math.round(channelHz + widths * plan.widthHz))
       .reduce((best, tunedHz) => (score(tunedHz) > score(best) ? tunedHz : best));
   });
+}
+
+export function isInPassband(
+  plan: BandPlan,
+  channel: number,
+  tunedHz: number,
+  profile: RadioProfile,
+): boolean {
+  return 2 * Math.abs(tunedHz - plan.centresHz[channel]!) + plan.widthHz <= profile.usableBandwidthHz;
 }
 
 /** The one tuning that covers the whole plan with the least bandwidth, and lies in no channel. */
@@ -60,6 +108,12 @@ export function maySend(plan: BandPlan, channel: number, tunedHz: number, bands?
 export function channelBand(plan: BandPlan, channel: number): Band {
   const centreHz = plan.centresHz[channel]!;
   return { lowHz: centreHz - plan.widthHz / 2, highHz: centreHz + plan.widthHz / 2 };
+}
+
+/** Where a transmitter's I/Q imbalance puts a weak copy of the channel: across the tuned frequency. */
+export function imageBand(plan: BandPlan, channel: number, tunedHz: number): Band {
+  const { lowHz, highHz } = channelBand(plan, channel);
+  return { lowHz: 2 * tunedHz - highHz, highHz: 2 * tunedHz - lowHz };
 }
 
 export function extentOf(plan: BandPlan): Band {

@@ -5,13 +5,15 @@ import { SassError } from "../../runtime/errors.js";
 import { formatHz } from "../../runtime/units.js";
 import {
   type Deployment,
+  earliestBurstStartMs,
   minimumSlotMs,
-  payloadCapacityBytes,
   planProblems,
+  tuningOf,
 } from "../../station/feasibility.js";
+import { imageWarning, modeOf, payloadCapacityBytes } from "../../station/base/sender.js";
 import { DEFAULT_DUTY_WINDOW_MS } from "../../station/base/limits.js";
 import { slotBudget } from "../../station/base/slot-budget.js";
-import { maySend, tuningsHz } from "../../station/tuning.js";
+import { imageBand, isPermitted, maySend, tuningsHz } from "../../station/tuning.js";
 import type { Settings } from "../../daemon/settings.js";
 import { deploymentOf } from "../../daemon/deployment.js";
 import { counted } from "../../runtime/wording.js";
@@ -28,6 +30,8 @@ export function describeSettings(settings: Settings): string {
   // This reads the receiver's keys, as the deployment did the base station's.
   receivingOptions(settings.values);
 
+  const imageWarnings = deployments.flatMap((each) => (each.role === "bs" && imageWarning(each)) || []);
+
   const sections = [
     describePlan(settings, deployments[0]!),
     ...deployments.flatMap((deployment) =>
@@ -36,7 +40,7 @@ export function describeSettings(settings: Settings): string {
         : [describeReceiver(deployment)],
     ),
     [
-      ...settings.warnings.map((warning) => `Warning: ${warning}`),
+      ...[...settings.warnings, ...imageWarnings].map((warning) => `Warning: ${warning}`),
       "The settings are valid. No device was opened.",
     ],
   ];
@@ -55,7 +59,12 @@ function describePlan(
   const bands = role === "bs" ? limits?.permittedBands : undefined;
   const channels = tuningsHz(plan, profile, tuning, bands).map((tunedHz, channel) => {
     const isVisited = sequence.some((logical) => physicalChannel(logical, plan.centresHz.length) === channel);
-    const outside = maySend(plan, channel, tunedHz, bands) ? "" : "; outside the permitted bands, so silent";
+    const image = imageBand(plan, channel, tunedHz);
+    const stray = isPermitted(image, bands) ? "" : ", outside the permitted bands";
+    const imageNote = role === "bs" ? `, image at ${formatHz((image.lowHz + image.highHz) / 2)}${stray}` : "";
+    const outside = maySend(plan, channel, tunedHz, bands)
+      ? imageNote
+      : "; outside the permitted bands, so silent";
     const note = isVisited ? outside : "; left out by --fit downsize";
     return row(
       `channel ${channel}`,
@@ -71,21 +80,31 @@ function describePlan(
   ];
 }
 
-function heading(title: string, { role, profile, tuning }: Deployment): string[] {
+function heading(title: string, deployment: Deployment): string[] {
+  const { role, plan, profile } = deployment;
+  const tuning = tuningOf(deployment);
+  const earliestMs = earliestBurstStartMs(plan.slotMs, profile, role, tuning);
   return [
     `${title}: ${profile.kind} at ${profile.sampleRateHz / 1e6} Msps, tuning ${tuning}`,
     row("shortest slot", ms(minimumSlotMs(profile, role, tuning))),
+    row("earliest burst", `--burst-start ${earliestMs}ms, if the radio at the other end allows it too`),
   ];
 }
 
 function describeBaseStation(deployment: Deployment, settings: Settings): string[] {
   const { plan, profile, limits } = deployment;
-  const { listenAtMs, senseUntilMs, burstStartMs, longestBurstMs } = slotBudget(plan.slotMs, profile, limits);
+  const { listenAtMs, senseUntilMs, burstStartMs, longestBurstMs, blindMs } = slotBudget(
+    plan,
+    profile,
+    limits,
+  );
   const capacityBytes = payloadCapacityBytes(deployment);
   const onRealAir = settings.baseStation.transmit ? "ON" : "off; --transmit turns it on";
   return [
     ...heading("Base station", deployment),
     row("retune and sense", `from ${ms(listenAtMs)} to ${ms(senseUntilMs)}`),
+    row("blind before burst", `${ms(blindMs)} at most`),
+    row("mode", modeOf(deployment).name),
     row("burst", `from ${ms(burstStartMs)} to ${ms(burstStartMs + longestBurstMs)} at most`),
     row(
       "payload",
@@ -96,20 +115,22 @@ function describeBaseStation(deployment: Deployment, settings: Settings): string
 }
 
 function describeAirtime({ plan, profile, limits = {} }: Deployment): string[] {
-  const dwellMs = slotBudget(plan.slotMs, profile, limits).longestBurstMs + keyingMs(profile);
+  const { longestBurstMs, blindMs } = slotBudget(plan, profile, limits);
+  const dwellMs = longestBurstMs + keyingMs(profile);
   const hops = hopSequence(plan.centresHz.length, plan.fit).map((logical) =>
     physicalChannel(logical, plan.centresHz.length),
   );
   const mostVisits = Math.max(
     ...plan.centresHz.map((_, channel) => hops.filter((hop) => hop === channel).length),
   );
+  const hitShare = (mostVisits * (blindMs + longestBurstMs)) / (hops.length * plan.slotMs);
   const windowS = (limits.dutyWindowMs ?? DEFAULT_DUTY_WINDOW_MS) / 1e3;
   const duty = (used: number, limit: number | undefined): string =>
     percent(used) +
     against(limit === undefined ? undefined : `${percent(limit)} of ${windowS} s`, used > (limit ?? 1));
   // Every frame begins with two slots on channel 0.
   const offMs = plan.slotMs - dwellMs;
-  const { maxDwellMs, channelOffMs, permittedBands = [] } = limits;
+  const { maxDwellMs, channelOffMs, interference, permittedBands = [] } = limits;
   const bands = permittedBands.map(({ lowHz, highHz }) => `${formatHz(lowHz)} to ${formatHz(highHz)}`);
   return [
     "Air time, with every channel free and every burst full",
@@ -125,6 +146,14 @@ function describeAirtime({ plan, profile, limits = {} }: Deployment): string[] {
       ms(offMs) +
         against(channelOffMs === undefined ? undefined : ms(channelOffMs), offMs < (channelOffMs ?? 0)),
     ),
+    row(
+      "primary users hit",
+      percent(hitShare) +
+        against(
+          interference === undefined ? undefined : percent(interference),
+          hitShare > (interference ?? 1),
+        ),
+    ),
   ];
 }
 
@@ -134,9 +163,9 @@ function against(limit: string | undefined, binds: boolean): string {
 }
 
 function describeReceiver(deployment: Deployment): string[] {
-  const { profile, tuning } = deployment;
+  const { profile } = deployment;
   return [
     ...heading("Receiver", deployment),
-    row("deaf at a hop", ms(tuning === "span" ? 0 : profile.retuneMs)),
+    row("deaf at a hop", ms(tuningOf(deployment) === "span" ? 0 : profile.retuneMs)),
   ];
 }

@@ -1,131 +1,163 @@
-import type { Mode } from "../../waveforms/waveform.js";
+import { type BurstWriter, overheadBytes } from "../../payload/burst-writer.js";
 import type { Outbox } from "../../payload/outbox.js";
+import type { PreparedPayload } from "../../payload/payload-type.js";
+import { unpackBurst } from "../../protocol/beacon.js";
 import { physicalChannel } from "../../protocol/sequence.js";
-import type { BurstWriter } from "../../payload/burst-writer.js";
-import type { SensedChannel, SlotEvent, VoidCause } from "../events.js";
-import { blockEndMs } from "../sample-cursor.js";
-import { MIN_SENSING_MS, type SlotBudget } from "./slot-budget.js";
+import type { RadioSamples } from "../../radios/radio.js";
+import type { Mode } from "../../waveforms/waveform.js";
+import type { SlotEvent } from "../events.js";
 import { isRadioFault, type StationContext } from "../station.js";
-import type { Transmitter } from "./transmitter.js";
+import type { LimitName } from "./limits.js";
+import type { Look, Lookout } from "./lookout.js";
+import { modeOf, type Sender } from "./sender.js";
+import { MIN_SENSING_MS, type SlotBudget } from "./slot-budget.js";
+import type { Intent, Transmitter } from "./transmitter.js";
 
-export type SlotReport = Omit<SlotEvent, "event" | "slot" | "startMs">;
+export type SlotReport = Omit<SlotEvent, "event" | "slot" | "startMs"> & { readonly heardHeader?: boolean };
+type Ending = Omit<SlotReport, "sensed">;
 
 export interface SlotParts {
-  readonly mode: Mode;
+  readonly sender: Sender;
   readonly budget: SlotBudget;
   readonly tuningsHz: readonly number[];
   readonly outbox: Outbox;
   readonly writer: BurstWriter;
-  readonly transmitter: Transmitter;
+  readonly lookout: Lookout;
+  /** Absent without permission to transmit. */
+  readonly transmitter: Transmitter | undefined;
 }
 
-/** Beyond the radio's own latency, the newest sample may be this much older than the end of sensing. */
-const STALENESS_MS = 8;
+/** A burst that the limits allow, ready to leave. */
+interface Burst {
+  readonly intent: Intent;
+  readonly content: PreparedPayload;
+  readonly bytes: Uint8Array;
+  readonly samples: RadioSamples;
+}
 
 /** One slot of a base station: retune, sense, and send if the channel is free. */
 export class BaseStationSlot {
-  private sampleMemory = new Int8Array(0);
+  private readonly mode: Mode;
+  private sampleMemory: RadioSamples = new Int8Array(0);
 
   constructor(
     private readonly context: StationContext,
     private readonly parts: SlotParts,
-  ) {}
-
-  /** The first burst made costs more than a slot can spare: a library to load, and memory to touch. */
-  warmUp(): void {
-    const { mode, budget } = this.parts;
-    this.modulate(new Uint8Array(mode.capacityBytes(budget.longestBurstMs, this.context.plan.widthHz)), 0);
+  ) {
+    this.mode = modeOf(parts.sender);
   }
 
-  async run(logicalChannel: number, slotStartMs: number): Promise<SlotReport> {
-    const { plan, radio, clock } = this.context;
+  /** The first burst costs more than a slot can spare: a library to load, memory to touch, a record to write. */
+  async warmUp(logicalChannel: number): Promise<void> {
+    const { budget, transmitter } = this.parts;
+    this.modulate(
+      new Uint8Array(this.mode.capacityBytes(budget.longestBurstMs, this.context.plan.widthHz)),
+      0,
+    );
+    this.prepare(logicalChannel, this.context.clock.nowMs());
+    await transmitter?.booked();
+  }
+
+  /** With `isCheck`, the slot is spent listening for another base station. */
+  async run(logicalChannel: number, slotStartMs: number, isCheck: boolean): Promise<SlotReport> {
+    const { plan, clock } = this.context;
+    const { budget, lookout } = this.parts;
     const channel = physicalChannel(logicalChannel, plan.centresHz.length);
-    if (clock.nowMs() + MIN_SENSING_MS > slotStartMs + this.parts.budget.senseUntilMs) {
+    if (clock.nowMs() + MIN_SENSING_MS > slotStartMs + budget.senseUntilMs) {
       return { channel, outcome: "late", sensed: [] };
     }
     try {
-      await radio.listen(this.parts.tuningsHz[channel]!);
+      await lookout.tune(channel, slotStartMs, isCheck);
       // The burst is made while the first samples arrive; after sensing there is no time for it.
-      const content = this.parts.outbox.prepare();
-      const samples = this.modulate(this.parts.writer.write(logicalChannel, content), channel);
+      const burst = isCheck ? "phase-check" : this.prepare(logicalChannel, slotStartMs);
+      const look = await (isCheck
+        ? lookout.check(channel, slotStartMs)
+        : lookout.sense(channel, slotStartMs));
+      if (typeof look === "string") return { channel, outcome: "void", cause: look, sensed: [] };
 
-      const reading = await this.sense(channel, slotStartMs + this.parts.budget.senseUntilMs);
-      if (typeof reading === "string") return { channel, outcome: "void", cause: reading, sensed: [] };
-      if (reading.busy) return { channel, outcome: "busy", sensed: [reading] };
-
-      const report = { channel, sensed: [reading], ...(await this.send(channel, samples, slotStartMs)) };
-      // A silent base station is a dry run: it uses up its input as if it had sent it.
-      if (report.outcome === "sent" || report.outcome === "silent") content.commit();
-      return report.outcome === "sent" ? { ...report, payloadBytes: content.payload.length } : report;
+      const { reading, ...heard } = look;
+      const ending = reading.busy
+        ? ({ outcome: "busy" } as const)
+        : await this.useFreeChannel(burst, look, slotStartMs);
+      return { channel, sensed: [reading], ...heard, ...ending, ...lookout.survey(look) };
     } catch (error) {
       if (!isRadioFault(error)) throw error;
       return { channel, outcome: "void", cause: "radio-fault", sensed: [] };
     }
   }
 
-  private modulate(bytes: Uint8Array, channel: number): Int8Array {
+  /** The next content if the limits allow it, or a beacon if it is only waiting for its turn. */
+  private prepare(logicalChannel: number, slotStartMs: number): Burst | LimitName | undefined {
+    const { plan } = this.context;
+    const { sender, budget, outbox, writer, transmitter } = this.parts;
+    if (transmitter === undefined) return undefined;
+    const channel = physicalChannel(logicalChannel, plan.centresHz.length);
+    const attempt = (content: PreparedPayload, isStandIn: boolean): Burst | LimitName => {
+      const burstMs = this.mode.durationMs(overheadBytes(sender) + content.payload.length, plan.widthHz);
+      const intent = { channel, startMs: slotStartMs + budget.burstStartMs, burstMs, isStandIn };
+      const limit = transmitter.propose(intent);
+      if (limit !== undefined) return limit;
+      const bytes = writer.write(logicalChannel, content);
+      return { intent, content, bytes, samples: this.modulate(bytes, channel) };
+    };
+    const burst = attempt(outbox.prepare(), false);
+    if (burst !== "duty-cycle" && burst !== "channel-duty-cycle") return burst;
+    const beacon = attempt(outbox.prepareBeacon(), true);
+    return typeof beacon === "string" ? burst : beacon;
+  }
+
+  private modulate(bytes: Uint8Array, channel: number): RadioSamples {
     const { plan, radio } = this.context;
+    const { sampleRateHz, sampleBits } = radio.profile;
     const offsetHz = plan.centresHz[channel]! - this.parts.tuningsHz[channel]!;
-    const placement = { sampleRateHz: radio.profile.sampleRateHz, offsetHz, widthHz: plan.widthHz };
-    return this.parts.mode.modulate(bytes, placement, (length) => {
-      if (length > this.sampleMemory.length) this.sampleMemory = new Int8Array(length);
+    return this.mode.modulate(bytes, { sampleRateHz, offsetHz, widthHz: plan.widthHz }, (length) => {
+      if (length > this.sampleMemory.length)
+        this.sampleMemory = new (sampleBits === 16 ? Int16Array : Int8Array)(length);
       return this.sampleMemory.subarray(0, length);
     });
   }
 
-  /** A verdict only if it rests on enough fresh, unbroken samples. */
-  private async sense(channel: number, untilMs: number): Promise<SensedChannel | VoidCause> {
-    const { plan, radio, clock, detector, recorder } = this.context;
-    const tunedHz = this.parts.tuningsHz[channel]!;
-    detector.begin(tunedHz, [plan.centresHz[channel]!]);
-    recorder?.hop(tunedHz, [channel]);
-
-    let fromMs = Infinity;
-    let newestMs = -Infinity;
-    let unbroken = true;
-    do {
-      const block = await radio.read(untilMs);
-      if (block === undefined) break;
-      detector.push(block.samples);
-      recorder?.write(block);
-      unbroken &&= !block.afterGap;
-      fromMs = Math.min(fromMs, block.startMs);
-      newestMs = blockEndMs(block, radio.profile.sampleRateHz);
-    } while (clock.nowMs() < untilMs);
-    // The verdict is worked out while the radio stops.
-    const stopping = radio.stopListening();
-    const { busy, reason, energyDb, thresholdDb } = detector.end(clock.nowMs())[0]!;
-    const { intact } = await stopping;
-
-    const fresh = newestMs >= untilMs - radio.profile.latencyMs - STALENESS_MS;
-    if (!intact || !unbroken) return "overrun";
-    if (!fresh || newestMs - fromMs < MIN_SENSING_MS) return "no-fresh-samples";
-    if (reason === "energy") recorder?.annotate("primary user", channel, fromMs, newestMs);
-    return { channel, busy, energyDb, thresholdDb };
+  private async useFreeChannel(
+    burst: Burst | LimitName | undefined,
+    look: Look,
+    slotStartMs: number,
+  ): Promise<Ending> {
+    const { outbox, transmitter } = this.parts;
+    if (typeof burst === "object") return this.send(burst, look, slotStartMs);
+    if (burst === undefined) {
+      // A silent base station is a dry run: it uses up its input as if it had sent it.
+      outbox.prepare().commit();
+      return { outcome: "silent" };
+    }
+    transmitter?.pass(look.reading.channel);
+    return { outcome: "limited", limit: burst };
   }
 
   private async send(
-    channel: number,
-    samples: Int8Array,
+    { intent, content, bytes, samples }: Burst,
+    look: Look,
     slotStartMs: number,
-  ): Promise<Omit<SlotReport, "sensed">> {
-    const { budget, tuningsHz, transmitter, writer } = this.parts;
-    const centreHz = tuningsHz[channel]!;
-    const startMs = slotStartMs + budget.burstStartMs;
+  ): Promise<Ending> {
+    const { budget, tuningsHz, transmitter, writer, lookout } = this.parts;
     const latestStartMs = slotStartMs + budget.latestStartMs;
-    const result = await transmitter
-      .send(channel, { samples, centreHz, startMs, latestStartMs })
+    const result = await transmitter!
+      .send(intent, { samples, latestStartMs }, look.sensedMs[1])
       .catch((error: unknown) => {
         writer.advance();
         throw error;
-      });
+      })
+      .finally(() => lookout.noteOwnBurstEnded());
     if (!("startedMs" in result)) return result;
 
     writer.advance();
-    this.context.recorder?.writeBurst(centreHz, channel, samples, result.startedMs);
-    const startErrorMs = result.startedMs - startMs;
+    const { startedMs: startMs } = result;
+    this.context.recorder?.writeBurst(tuningsHz[intent.channel]!, intent.channel, samples, startMs);
+    const { runId, burstCount } = unpackBurst(bytes)!.beacon;
+    const burst = { runId, burstCount, startMs, endMs: startMs + intent.burstMs, mode: this.mode.name };
+    const startErrorMs = startMs - intent.startMs;
     // A burst with holes may not have been heard, so its content goes out again.
-    if (result.outcome === "underrun") return { outcome: "void", cause: "underrun", startErrorMs };
-    return { outcome: "sent", startErrorMs };
+    if (result.outcome === "underrun") return { outcome: "void", cause: "underrun", startErrorMs, burst };
+    content.commit();
+    return { outcome: "sent", startErrorMs, burst, payloadBytes: content.payload.length };
   }
 }

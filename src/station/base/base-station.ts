@@ -1,27 +1,37 @@
-import type { SendingOptions } from "../../payload/options.js";
-import { radiates } from "../../radios/profile.js";
-import { DEFAULT_MODE } from "../../waveforms/registry.js";
-import { Outbox } from "../../payload/outbox.js";
-import { hopSequence } from "../../protocol/sequence.js";
-import { SassError } from "../../runtime/errors.js";
-import { BaseStationSlot } from "./base-station-slot.js";
+import { z } from "zod";
 import { BurstWriter } from "../../payload/burst-writer.js";
-import { assertFeasible, payloadCapacityBytes } from "../feasibility.js";
+import { SENDING_SHAPE, type SendingOptions } from "../../payload/options.js";
+import { Outbox } from "../../payload/outbox.js";
+import { radiates } from "../../radios/profile.js";
+import { SassError } from "../../runtime/errors.js";
+import { checkRunOptions, checkStationOptions, LIMITS_SCHEMA } from "../arguments.js";
+import { assertFeasible } from "../feasibility.js";
+import { DEFAULT_NETWORK_ID, type RunOptions, runStation, type StationOptions } from "../station.js";
+import { broadcast } from "./base-station-loop.js";
 import type { TransmitLimits } from "./limits.js";
-import { slotBudget } from "./slot-budget.js";
-import { checkedNetworkId, type RunOptions, runStation } from "../station.js";
-import type { StationContext, StationOptions } from "../station.js";
-import { Transmitter } from "./transmitter.js";
-import { tuningsHz } from "../tuning.js";
+import { payloadCapacityBytes, type Sender } from "./sender.js";
 
 export interface BaseStationOptions extends StationOptions, SendingOptions {
   /** Real hardware stays silent unless this is true. The mock transmits unless it is false. */
   readonly transmit?: boolean;
+  /** One of those that `sassd modes` lists; `gmsk` unless given. */
+  readonly mode?: string;
+  /** Never leave a burst out to listen for another base station, and never move out of its way. */
+  readonly keepPhase?: boolean;
   readonly limits?: TransmitLimits;
 }
 
+const OWN_SHAPE = {
+  ...SENDING_SHAPE,
+  transmit: z.boolean().optional(),
+  mode: z.string().optional(),
+  keepPhase: z.boolean().optional(),
+  limits: LIMITS_SCHEMA.optional(),
+};
+
 /** Hops by the Skolem sequence, senses in every slot, and broadcasts where the channel is free. */
 export class BaseStation {
+  private readonly sender: Sender;
   private readonly outbox: Outbox;
   private readonly writer: BurstWriter;
   private started = false;
@@ -29,17 +39,17 @@ export class BaseStation {
 
   /** Throws, before the radio is touched, if the plan cannot work on it. */
   constructor(private readonly options: BaseStationOptions) {
-    const { plan, radio, tuning = "retune" } = options;
-    const deployment = { ...options, role: "bs", profile: radio.profile, tuning } as const;
-    assertFeasible(deployment);
-    this.writer = new BurstWriter(plan, checkedNetworkId(options.networkId), options);
-    const capacityBytes = payloadCapacityBytes(deployment);
+    checkStationOptions(options, OWN_SHAPE);
+    this.sender = { ...options, profile: options.radio.profile };
+    assertFeasible({ ...this.sender, role: "bs" });
+    this.writer = new BurstWriter(options.plan, options.networkId ?? DEFAULT_NETWORK_ID, options);
+    const capacityBytes = payloadCapacityBytes(this.sender);
     this.outbox = new Outbox({ ...options, capacityBytes, onWarning: (message) => this.warn(message) });
   }
 
   /** Queues a line, without its newline. Waits while the queue is full. */
   sendLine(line: Uint8Array | string): Promise<void> {
-    return this.outbox.sendLine(typeof line === "string" ? Buffer.from(line) : line);
+    return this.outbox.sendLine(line);
   }
 
   /** Queues a datagram. Waits while the queue is full. */
@@ -57,47 +67,32 @@ export class BaseStation {
     return this.outbox.addFile(path);
   }
 
+  /** Broadcasts the files of a folder, as they come, change and go. */
+  addFolder(path: string): Promise<void> {
+    return this.outbox.addFolder(path);
+  }
+
   /** Makes `run` return once every queued line and datagram has been sent. */
   end(): void {
     this.ending = true;
   }
 
   /** Broadcasts until the signal, the slot count or `end`. The transmitter is off when it settles. */
-  async run({ signal, slots = Infinity }: RunOptions = {}): Promise<void> {
+  async run(options: RunOptions = {}): Promise<void> {
+    checkRunOptions(options);
     if (this.started) throw new SassError("usage", "A base station runs once. Make a new one.");
     this.started = true;
+    const { signal, slots = Infinity } = options;
+    const { sender, outbox, writer } = this;
+    const { transmit: mayTransmit = !radiates(sender.profile), keepPhase } = this.options;
+    const isOver = (slot: number): boolean => slot >= slots || (this.ending && outbox.flush());
     try {
-      await runStation(this.options, signal, (context) => this.loop(context, slots));
+      await runStation(this.options, signal, (context) =>
+        broadcast(context, { sender, mayTransmit, keepPhase, outbox, writer, isOver }),
+      );
       if (this.outbox.pending) this.warn("Stopped with lines or datagrams still in the queue.");
     } finally {
       await this.outbox.close();
-    }
-  }
-
-  private async loop(context: StationContext, slots: number): Promise<void> {
-    const { plan, radio, clock, signal, emit } = context;
-    const { tuning = "retune", limits = {}, transmit = !radiates(radio.profile) } = this.options;
-    const sequence = hopSequence(plan.centresHz.length, plan.fit);
-    const budget = slotBudget(plan.slotMs, radio.profile, limits);
-    const slotRunner = new BaseStationSlot(context, {
-      mode: DEFAULT_MODE,
-      budget,
-      tuningsHz: tuningsHz(plan, radio.profile, tuning, limits.permittedBands),
-      outbox: this.outbox,
-      writer: this.writer,
-      transmitter: new Transmitter(context, transmit, limits),
-    });
-    slotRunner.warmUp();
-
-    // Every deadline hangs on this one instant, so neither a late slot nor a radio fault moves the clock.
-    const firstSlotMs = clock.nowMs() - Math.min(budget.listenAtMs, 0);
-    for (let slot = 0; slot < slots && !(this.ending && this.outbox.flush()); slot++) {
-      const startMs = firstSlotMs + slot * plan.slotMs;
-      await clock.sleepUntil(startMs + budget.listenAtMs, signal);
-      if (signal.aborted) return;
-      const report = await slotRunner.run(sequence[slot % sequence.length]!, startMs);
-      if (signal.aborted && report.outcome === "void") return;
-      emit({ event: "slot", slot, startMs, ...report });
     }
   }
 

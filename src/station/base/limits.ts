@@ -14,10 +14,21 @@ export interface TransmitLimits {
   readonly maxDwellMs?: number;
   /** The least time between two transmissions on one channel. */
   readonly channelOffMs?: number;
+  /** The most of a primary user's transmissions that bursts may hit, as a fraction, on each channel. */
+  readonly interference?: number;
 }
 
+/** Why a free channel stayed silent. The last three are the station's own doing. */
 export type LimitName =
-  "permitted-band" | "max-dwell" | "channel-off-time" | "channel-duty-cycle" | "duty-cycle";
+  | "permitted-band"
+  | "max-dwell"
+  | "channel-off-time"
+  | "channel-duty-cycle"
+  | "duty-cycle"
+  | "max-interference"
+  | "airtime-record"
+  | "phase-check"
+  | "calibration";
 
 /** One stay in transmit mode. */
 export interface Airtime {
@@ -36,39 +47,49 @@ export function longestAirtimeMs(limits: TransmitLimits): number {
 
 /** Keeps the books of what was sent, and says whether one more transmission would break a limit. */
 export class TransmitLimiter {
+  /** `all`, and each channel by its frequency, so that a record still fits when the plan has changed. */
+  readonly budgets = new Map<string, DutyBudget>();
   private readonly overall: DutyBudget | undefined;
-  private readonly channels: { budget: DutyBudget | undefined; lastEndMs: number }[];
+  private readonly channels: (DutyBudget | undefined)[];
 
   constructor(
     private readonly limits: TransmitLimits,
-    channelCount: number,
-    longestBurstMs: number,
+    centresHz: readonly number[],
+    longestMs: number,
   ) {
-    const windowMs = limits.dutyWindowMs ?? DEFAULT_DUTY_WINDOW_MS;
-    const budget = (duty: number | undefined): DutyBudget | undefined =>
-      duty === undefined ? undefined : new DutyBudget(duty, windowMs, longestBurstMs);
-    this.overall = budget(limits.dutyCycle);
-    this.channels = Array.from({ length: channelCount }, () => ({
-      budget: budget(limits.channelDutyCycle),
-      lastEndMs: -Infinity,
-    }));
+    const { dutyCycle, channelDutyCycle, channelOffMs, dutyWindowMs = DEFAULT_DUTY_WINDOW_MS } = limits;
+    const budget = (name: string, duty: number | undefined): DutyBudget | undefined =>
+      duty === undefined
+        ? undefined
+        : this.budgets.set(name, new DutyBudget(duty, dutyWindowMs, longestMs)).get(name);
+    this.overall = budget("all", dutyCycle);
+    // An off time needs the channel's books too, for the end of its last burst.
+    this.channels = centresHz.map((hz) =>
+      budget(`${hz}`, channelDutyCycle ?? (channelOffMs ? 1 : undefined)),
+    );
+  }
+
+  budgetsOf(channel: number): DutyBudget[] {
+    return [this.overall, this.channels[channel]].filter((budget) => budget !== undefined);
+  }
+
+  /** That of the credit over all channels. */
+  fullness(timeMs: number): number {
+    return this.overall?.fullness(timeMs) ?? 1;
   }
 
   /** The first limit that the transmission would break. Starting later than planned breaks none further. */
   brokenBy({ channel, startMs, durationMs }: Airtime): LimitName | undefined {
-    const { maxDwellMs = Infinity, channelOffMs = 0 } = this.limits;
-    const { budget, lastEndMs } = this.channels[channel]!;
+    const { maxDwellMs = Infinity, channelOffMs, channelDutyCycle } = this.limits;
+    const own = this.channels[channel];
     if (durationMs > maxDwellMs) return "max-dwell";
-    if (startMs - lastEndMs < channelOffMs) return "channel-off-time";
-    if (budget?.allows(startMs, durationMs) === false) return "channel-duty-cycle";
+    if (channelOffMs && startMs - own!.lastEndMs < channelOffMs) return "channel-off-time";
+    if (channelDutyCycle !== undefined && !own!.allows(startMs, durationMs)) return "channel-duty-cycle";
     if (this.overall?.allows(startMs, durationMs) === false) return "duty-cycle";
     return undefined;
   }
 
   record({ channel, startMs, durationMs }: Airtime): void {
-    const books = this.channels[channel]!;
-    books.lastEndMs = startMs + durationMs;
-    books.budget?.spend(startMs, durationMs);
-    this.overall?.spend(startMs, durationMs);
+    for (const budget of this.budgetsOf(channel)) budget.spend(startMs, durationMs);
   }
 }

@@ -73,7 +73,7 @@ describe("judged from the air", () => {
 test("after `end` it sends what is queued, around a busy channel, and returns", async () => {
   const link = newLink();
   link.air.addPrimaryUser({ centreHz: link.plan.centresHz[3] });
-  const baseStation = link.baseStation(SLOW_HACKRF);
+  const baseStation = link.baseStation({ ...SLOW_HACKRF, repeatMs: 0 });
   const receiver = link.receiver(SLOW_DONGLE);
   await link.until(20_000, () => receiver.of("lock").length > 0);
 
@@ -98,7 +98,7 @@ test.each([
 ])("unplugged %s, it keeps the slot clock and loses no message", async (_, intoSlotMs) => {
   const link = newLink();
   const { queued, onEvent } = numberedLines(() => baseStation);
-  const baseStation = link.baseStation({ ...SLOW_HACKRF, onEvent });
+  const baseStation = link.baseStation({ ...SLOW_HACKRF, onEvent, repeatMs: 0 });
   const receiver = link.receiver(SLOW_DONGLE);
   await link.until(6000 + intoSlotMs);
   const heardBefore = receiver.messages.length;
