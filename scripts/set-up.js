@@ -8,8 +8,12 @@ const COMPILER = ["gcc", "libc6-dev"];
 const FOR_TESTS = [
   ...["hackrf", "rtl-sdr", "rtl-433", "libusb-1.0-0-dev"],
   ...["systemd", "chromium", "prometheus"],
+  ...["ffmpeg", "mosquitto", "mosquitto-clients", "socat", "iproute2"],
+  // Only these two modules: others search the network whenever devices are listed.
+  ...["soapysdr0.8-module-hackrf", "soapysdr0.8-module-rtlsdr", "libsoapysdr-dev", "soapysdr-tools", "g++"],
 ];
-const CROSS_COMPILER = process.arch === "arm64" ? [] : ["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross"];
+const CROSS_COMPILER =
+  process.arch === "arm64" ? [] : ["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross", "qemu-user"];
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 // Standard output is kept for what the real command prints.

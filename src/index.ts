@@ -7,7 +7,7 @@ export type { SlotEvent, StationEvent } from "./station/events.js";
 export type { TransmitLimits } from "./station/base/limits.js";
 export type { Message } from "./payload/messages/message.js";
 
-export { bandPlan, radio } from "./daemon/by-name.js";
+export { bandPlan, findRadio, radio } from "./daemon/by-name.js";
 export type { BandPlan } from "./protocol/band-plan.js";
 export type { RadioOptions } from "./radios/choice.js";
 export type { RadioProfile } from "./radios/profile.js";

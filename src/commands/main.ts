@@ -11,7 +11,9 @@ const program = new Command("sassd")
   .version(version);
 for (const command of COMMANDS) program.addCommand(command());
 
-for (const command of [program, ...program.commands]) command.exitOverride();
+// `console` bears a reader that leaves early, as in `sassd bs --help | head`.
+const writeOut = (text: string): void => console.log(text.replace(/\n$/, ""));
+for (const command of [program, ...program.commands]) command.exitOverride().configureOutput({ writeOut });
 
 try {
   await program.parseAsync();
@@ -21,6 +23,8 @@ try {
   } else if (error instanceof SassError) {
     console.error(`sassd: ${error.message}`);
     process.exitCode = EXIT_STATUS[error.kind];
+    // A thread that is stuck in a library would keep the process alive.
+    if (error.kind === "hung") (await import("../runtime/hard-exit.js")).hardExit(EXIT_STATUS.hung);
   } else {
     throw error;
   }

@@ -1,6 +1,7 @@
 import type { BandPlan } from "../protocol/band-plan.js";
 import { readPlanChannels } from "../protocol/settings.js";
-import { createRadio, parseRadioAddress, type RadioOptions } from "../radios/choice.js";
+import * as choice from "../radios/choice.js";
+import type { RadioOptions } from "../radios/choice.js";
 import type { Radio } from "../radios/radio.js";
 
 // Plans and radios for programs, named as on the command line.
@@ -15,5 +16,10 @@ export function bandPlan(
 
 /** The radio that `--radio` would name, not yet opened. `mock` is a HackRF on the air that processes share. */
 export function radio(name: string, options: RadioOptions = {}): Radio {
-  return createRadio(parseRadioAddress(name), options, { role: "bs" });
+  return choice.createRadio(choice.parseRadioAddress(name), options, { role: "bs" });
+}
+
+/** Like `radio`, but asks the device what it can do where only the device can tell, as with SoapySDR. */
+export function findRadio(name: string, options: RadioOptions = {}): Promise<Radio> {
+  return choice.findRadio(choice.parseRadioAddress(name), options, { role: "bs" });
 }

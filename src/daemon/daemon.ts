@@ -3,6 +3,7 @@ import { createLog, type Log, logStationEvent } from "../monitor/log.js";
 import { logOptions } from "../monitor/settings.js";
 import { StationStatus } from "../monitor/station-status.js";
 import { findRadio } from "../radios/choice.js";
+import type { RadioProfile } from "../radios/profile.js";
 import type { Radio } from "../radios/radio.js";
 import { EXIT_STATUS, messageOf, SassError } from "../runtime/errors.js";
 import { hardExit } from "../runtime/hard-exit.js";
@@ -14,6 +15,7 @@ import { WAVEFORMS } from "../waveforms/registry.js";
 import { deploymentOf, radioNeeds } from "./deployment.js";
 import { raisePriority } from "./priority.js";
 import { commonOptions, type Settings } from "./settings.js";
+import { defaultStateDir } from "./state-dir.js";
 import { SystemdNotifier } from "./systemd.js";
 
 /** A signal must end the process within a second, even if a library is slow to close. */
@@ -68,24 +70,9 @@ export class Daemon implements IoContext {
   }
 
   private async setUp(radio: Radio): Promise<StationOptions> {
-    const { role, settings } = this;
-    const { address, plan, tuning, networkId, values } = settings;
-    const { sampleRateHz } = radio.profile;
-    const channelCount = plan.centresHz.length;
-    this.log.info(
-      {
-        event: "start",
-        role,
-        radio: address.kind,
-        sampleRateHz,
-        channelCount,
-        slotMs: plan.slotMs,
-        tuning,
-        networkId,
-      },
-      `${role === "bs" ? "Base station" : "Receiver"} on ${address.kind}: ${channelCount} channels, slots of ${plan.slotMs} ms.`,
-    );
-    settings.warnings.forEach(this.warn);
+    const { values, warnings } = this.settings;
+    this.logStart(radio.profile);
+    warnings.forEach(this.warn);
     // On first use the C is compiled, which must not happen in a slot.
     for (const library of ["sensing", ...WAVEFORMS.flatMap((each) => each.nativeLibrary ?? [])]) {
       buildNative(library);
@@ -97,7 +84,30 @@ export class Daemon implements IoContext {
       const { url } = await startStatusServer(values.http, [this.status]);
       this.log.info({ event: "http", url }, `The live page is at ${url}`);
     }
-    return { ...commonOptions(values), radio, onEvent: (event) => this.handle(event) };
+    const stateDir = values["state-dir"] ?? defaultStateDir(radio.profile);
+    return { ...commonOptions(values), radio, stateDir, onEvent: (event) => this.handle(event) };
+  }
+
+  /** With all that a reader of the log needs to know of the plan. */
+  private logStart({ sampleRateHz }: RadioProfile): void {
+    const { role } = this;
+    const { address, plan, tuning, networkId, baseStation, values } = this.settings;
+    const channelCount = plan.centresHz.length;
+    const own = role === "bs" ? { mode: baseStation.mode } : { strategy: values.strategy ?? values.sync };
+    this.log.info(
+      {
+        event: "start",
+        role,
+        radio: address.kind,
+        sampleRateHz,
+        channelCount,
+        ...plan,
+        tuning,
+        networkId,
+        ...own,
+      },
+      `${role === "bs" ? "Base station" : "Receiver"} on ${address.kind}: ${channelCount} channels, slots of ${plan.slotMs} ms.`,
+    );
   }
 
   private handle(event: StationEvent): void {

@@ -9,6 +9,7 @@ import { SENSING_SETTINGS } from "../sensing/settings.js";
 import { LIMIT_SETTINGS, TRANSMIT_SETTINGS } from "../station/base/settings.js";
 import { RECEIVER_SETTINGS, SYNC_SETTINGS } from "../station/receiver/settings.js";
 import { RECORD_SETTINGS, TUNING_SETTINGS } from "../station/settings.js";
+import { STATE_SETTINGS } from "./state-dir.js";
 
 export type CommandRole = "bs" | "rx" | "check" | "off";
 
@@ -29,6 +30,7 @@ const OPERATION = {
   ...HTTP_SETTINGS,
   ...LOG_SETTINGS,
   ...RECORD_SETTINGS,
+  ...STATE_SETTINGS,
 };
 
 /** Every owner's settings, as `--help` and the reference group them. */
