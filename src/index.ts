@@ -5,6 +5,7 @@ export { Receiver, type ReceiverOptions } from "./station/receiver/receiver.js";
 export type { RunOptions } from "./station/station.js";
 export type { SlotEvent, StationEvent } from "./station/events.js";
 export type { TransmitLimits } from "./station/base/limits.js";
+export { readSecretKey } from "./payload/keys.js";
 export type { Message } from "./payload/messages/message.js";
 
 export { bandPlan, findRadio, radio } from "./daemon/by-name.js";

@@ -8,7 +8,10 @@ const node = (...args) => execFileSync(process.execPath, args, { cwd: packagePat
 
 test("the surface is what the manual promises to keep", () => {
   expect(Object.keys(library).sort()).toEqual(
-    "BaseStation MockAir Receiver SassError VirtualClock bandPlan hopSequence radio simulate".split(" "),
+    [
+      ..."BaseStation MockAir Receiver SassError VirtualClock bandPlan hopSequence radio simulate".split(" "),
+      ..."findRadio readSecretKey systemClock".split(" "),
+    ].sort(),
   );
 });
 
@@ -68,4 +71,13 @@ test.each([
 ])("a mistake throws a SassError that names the fix: %s", (call, fix) => {
   expect(call).toThrow(library.SassError);
   expect(call).toThrow(fix);
+});
+
+test.each([
+  [["914M:916M:250k", { fit: "stretch" }], "options.fit"],
+  [["914M:916M:250k", { slot: 100 }], "Did you mean slotMs?"],
+  [[915e6], "channels: "],
+])("bandPlan refuses %j with a SassError", (args, advice) => {
+  expect(() => library.bandPlan(...args)).toThrow(library.SassError);
+  expect(() => library.bandPlan(...args)).toThrow(advice);
 });

@@ -34,6 +34,11 @@ export function describeEvent(event: StationEvent): { level: Level; sentence: st
       return at("warn", `${event.name}: ${event.message}`);
     case "messages-lost":
       return at("warn", `Missed ${counted(event.count, "message")}.`);
+    case "traffic":
+      return at("debug", event.message);
+    case "phase-moved":
+    case "files-changed":
+      return at("info", event.message);
     default:
       return at("warn", event.message);
   }

@@ -3,7 +3,7 @@ import { pino } from "pino";
 import { type Clock, systemClock } from "../runtime/clock.js";
 import { isJournal, withPriority } from "../io/journal.js";
 import { LineWriter } from "../io/line-writer.js";
-import type { StationEvent } from "../station/events.js";
+import type { SlotEvent, StationEvent } from "../station/events.js";
 import { describeEvent } from "./log-events.js";
 import { jsonLine, priorityOf, textLine } from "./log-format.js";
 import { WarningLimiter } from "./log-limiter.js";
@@ -60,5 +60,10 @@ export function createLog({ level, format = "auto", fd = 2, clock = systemClock 
 /** Logs the event with all its fields, at its level, and with a sentence for people. */
 export function logStationEvent(log: Log, event: StationEvent): void {
   const { level, sentence } = describeEvent(event);
-  log[level](event, sentence);
+  log[level](event.event === "slot" ? withoutPictures(event) : event, sentence);
+}
+
+/** The spectrum and the constellation are for the page, and would be most of the log. */
+function withoutPictures({ delivery, ...slot }: SlotEvent): SlotEvent {
+  return { ...slot, spectrum: undefined, delivery: delivery && { ...delivery, constellation: undefined } };
 }

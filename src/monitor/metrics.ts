@@ -42,8 +42,12 @@ function perChannel(help: string, value: (channel: ChannelStatus) => number | un
   };
 }
 
-function ofReceiver({ help, samples }: Metric): Metric {
-  return { help, samples: (station) => (station.role === "rx" ? samples(station) : []) };
+function only(role: StatusSnapshot["role"], { help, samples }: Metric): Metric {
+  return { help, samples: (station) => (station.role === role ? samples(station) : []) };
+}
+
+function inUnits(value: number | undefined, perUnit: number): number | undefined {
+  return value === undefined ? undefined : value / perUnit;
 }
 
 export const METRICS: Readonly<Record<string, Metric>> = {
@@ -59,7 +63,7 @@ export const METRICS: Readonly<Record<string, Metric>> = {
   sass_free_ratio: single("Share of the latest slots free of primary users.", ({ freeRate }) => freeRate),
   sass_radio_faults_total: count("Outages of the radio.", "radioFaults"),
   sass_dropped_lines_total: labelled(
-    "Lines that a slow or closed reader never got.",
+    "Log lines and messages dropped: for a slow reader, or at a full queue.",
     "stream",
     ({ counters }) => ({
       log: counters.droppedLogLines,
@@ -77,25 +81,51 @@ export const METRICS: Readonly<Record<string, Metric>> = {
     "Threshold at the latest reading.",
     ({ reading }) => reading?.thresholdDb,
   ),
-  sass_locked: ofReceiver(
+  sass_channel_user_busy_ratio: perChannel(
+    "Share of the time that its primary user is on.",
+    ({ traffic }) => traffic?.busyShare,
+  ),
+  sass_channel_user_busy_seconds: perChannel("Mean length of that user's transmissions.", ({ traffic }) =>
+    inUnits(traffic?.busyMs, 1e3),
+  ),
+  sass_channel_user_idle_seconds: perChannel("Mean length of its pauses.", ({ traffic }) =>
+    inUnits(traffic?.idleMs, 1e3),
+  ),
+  sass_channel_user_hit_ratio: perChannel(
+    "Estimated share of its transmissions that our bursts hit.",
+    ({ traffic }) => traffic?.hitShare,
+  ),
+  sass_phase_moves_total: only("bs", count("Moves away from another base station's phase.", "phaseMoves")),
+  sass_locked: only(
+    "rx",
     single("1 while locked.", ({ counters }) => Number(counters.locks > counters.unlocks)),
   ),
-  sass_locks_total: ofReceiver(count("Times that the receiver locked.", "locks")),
-  sass_unlocks_total: ofReceiver(count("Times that it lost the base station.", "unlocks")),
+  sass_locks_total: only("rx", count("Times that the receiver locked.", "locks")),
+  sass_unlocks_total: only("rx", count("Times that it lost the base station.", "unlocks")),
   sass_snr_decibels: single("SNR of the latest delivery.", ({ lastDelivery }) => lastDelivery?.snrDb),
+  sass_margin_decibels: single(
+    "How much more noise its mode could bear.",
+    ({ lastDelivery }) => lastDelivery?.marginDb,
+  ),
+  sass_delay_spread_seconds: single("The rms spread of its echoes.", ({ lastDelivery }) =>
+    inUnits(lastDelivery?.delaySpreadUs, 1e6),
+  ),
+  sass_fading_hertz: single("How fast it faded.", ({ lastDelivery }) => lastDelivery?.fadingHz),
   sass_crystal_offset_ppm: single(
     "Difference between the two crystals.",
     ({ lastDelivery }) => lastDelivery?.ppm,
   ),
-  sass_messages_total: ofReceiver(count("Lines and datagrams received.", "messages")),
-  sass_messages_lost_total: ofReceiver(count("Lines and datagrams known to be missed.", "messagesLost")),
-  sass_files_total: ofReceiver(
+  sass_messages_total: only("rx", count("Lines and datagrams received.", "messages")),
+  sass_messages_lost_total: only("rx", count("Lines and datagrams known to be missed.", "messagesLost")),
+  sass_files_total: only(
+    "rx",
     labelled("Files, by result.", "result", ({ counters }) => ({
       done: counters.filesDone,
       failed: counters.filesFailed,
     })),
   ),
-  sass_plan_mismatches_total: ofReceiver(
+  sass_plan_mismatches_total: only(
+    "rx",
     count("Reports of a base station on another plan.", "planMismatches"),
   ),
   sass_ignored_bursts_total: labelled(

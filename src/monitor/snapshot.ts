@@ -1,10 +1,12 @@
 import type { BandPlan } from "../protocol/band-plan.js";
+import type { WindowSpectrum } from "../sensing/detector.js";
+import type { ChannelTraffic } from "../station/base/traffic.js";
 import type { Delivery, SensedChannel, SlotOutcome } from "../station/events.js";
 
 /** A base station is `running`; a receiver is `searching` or `locked`. */
 export type StationState = "starting" | "running" | "searching" | "locked" | "radio-fault" | "stalled";
 
-/** What a slow or closed reader never got. */
+/** What a slow or closed reader never got, and what a base station had no room for. */
 export interface Dropped {
   readonly logLines: number;
   readonly messages: number;
@@ -23,6 +25,7 @@ export interface Counters extends Record<SlotOutcome, number> {
   radioFaults: number;
   planMismatches: number;
   burstsIgnored: number;
+  phaseMoves: number;
   droppedLogLines: number;
   droppedMessages: number;
 }
@@ -43,6 +46,8 @@ export interface ChannelStatus {
   readonly busySlots: number;
   /** The latest reading. */
   readonly reading?: Omit<SensedChannel, "channel">;
+  /** What a base station has learnt of the primary user, once it has seen one. */
+  readonly traffic?: Omit<ChannelTraffic, "channel">;
 }
 
 export interface FileStatus {
@@ -78,6 +83,9 @@ export interface StatusSnapshot {
   readonly deliveryRate?: number;
   readonly freeRate?: number;
   readonly lastDelivery?: Delivery;
+  /** The `--ppm` that would cancel a large difference between the crystals. */
+  readonly suggestedPpm?: number;
+  readonly spectrum?: WindowSpectrum;
   /** How many slots the latest search took. */
   readonly searchSlots?: number;
   readonly weights?: readonly number[];

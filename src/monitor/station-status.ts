@@ -31,7 +31,7 @@ export class StationStatus {
   private readonly counters: Omit<Counters, "droppedLogLines" | "droppedMessages"> = {
     ...{ slots: 0, sent: 0, delivered: 0, missed: 0, busy: 0, limited: 0, silent: 0, late: 0, void: 0 },
     ...{ payloadBytes: 0, messages: 0, messagesLost: 0, filesDone: 0, filesFailed: 0 },
-    ...{ locks: 0, unlocks: 0, radioFaults: 0, planMismatches: 0, burstsIgnored: 0 },
+    ...{ locks: 0, unlocks: 0, radioFaults: 0, planMismatches: 0, burstsIgnored: 0, phaseMoves: 0 },
   };
   private readonly limitedBy: Record<string, number> = {};
   private readonly ignoredBecause: Record<string, number> = {};
@@ -44,6 +44,8 @@ export class StationStatus {
   private weights: readonly number[] | undefined;
   private lastSlotMs: number | undefined;
   private lastDelivery: Delivery | undefined;
+  private spectrum: SlotEvent["spectrum"];
+  private suggestedPpm: number | undefined;
   private radioFault: string | undefined;
   private pause: { reached: Promise<void>; reach: () => void } | undefined;
   private lock: { slot: number; searchSlots: number } | undefined;
@@ -82,6 +84,17 @@ export class StationStatus {
         counters.burstsIgnored++;
         tally(this.ignoredBecause, event.reason);
         break;
+      case "crystal-offset":
+        this.suggestedPpm = event.suggestedPpm;
+        break;
+      case "phase-moved":
+        counters.phaseMoves++;
+        break;
+      case "traffic":
+        for (const { channel, ...traffic } of event.channels) {
+          this.channels[channel] = { ...this.channels[channel]!, traffic };
+        }
+        return;
       case "messages-lost":
         counters.messagesLost += event.count;
         return;
@@ -152,6 +165,8 @@ export class StationStatus {
       ignoredBecause: { ...this.ignoredBecause },
       ...ratesOver(this.recentSlots.slice(-RATE_WINDOW_SLOTS)),
       lastDelivery: this.lastDelivery,
+      suggestedPpm: this.suggestedPpm,
+      spectrum: this.spectrum,
       searchSlots: this.lock?.searchSlots,
       weights: this.weights,
       weightHistory: [...this.weightHistory],
@@ -173,16 +188,9 @@ export class StationStatus {
     return this.lock === undefined ? "searching" : "locked";
   }
 
-  private handleSlot({
-    slot,
-    channel,
-    outcome,
-    sensed,
-    payloadBytes,
-    limit,
-    delivery,
-    weights,
-  }: SlotEvent): void {
+  private handleSlot(event: SlotEvent): void {
+    const { slot, channel, outcome, sensed, payloadBytes, limit, delivery, weights } = event;
+    this.spectrum = event.spectrum ?? this.spectrum;
     this.lastSlotMs = this.clock.nowMs();
     this.pause?.reach();
     this.counters.slots++;

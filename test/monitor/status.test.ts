@@ -18,7 +18,12 @@ const DELIVERY = {
   carrierOffsetHz: -9150,
   ppm: -10,
   payloadBytes: 40,
+  mode: "fast5",
+  marginDb: 6.5,
+  delaySpreadUs: 4,
+  fadingHz: 42,
 };
+const TRAFFIC = { busyShare: 0.1, busyMs: 200, idleMs: 1800, hitShare: 0.025 };
 
 function station({ role = "rx", name = role, channelCount = 4 } = {}) {
   const clock = { timeMs: 0, nowMs: () => clock.timeMs };
@@ -113,6 +118,34 @@ describe("a station's status", () => {
     expect(status.snapshot().weightHistory.flat()).toEqual([0.5, 0.5, 0, 1]);
   });
 
+  test("shows why a link is poor: spectrum, constellation, margin, echoes and the --ppm to set", () => {
+    const { status, slot } = station();
+    const delivery = { ...DELIVERY, constellation: [0.75, -0.75], bodyLost: true, readableMode: "fast2" };
+    slot("delivered", { delivery, spectrum: { lowHz: 914e6, highHz: 915e6, levelsDb: [-60, -30] } });
+    slot("void");
+    status.handle({ event: "crystal-offset", ppm: -97.6, suggestedPpm: 98, message: "" });
+    const page = renderPage([status.snapshot()]).replaceAll("\u00a0", " ");
+    const texts = ["Margin: 6.5 dB", "spread: 4.0 µs", "rate: 42.0 Hz", "read fast2", "--ppm 98"];
+    for (const part of [...texts, 'd="M25.0 -25.0h0"', 'points="25.0,100.0 75.0,0.0"'])
+      expect(page).toContain(part);
+  });
+
+  test("shows what a base station has learnt of primary users", () => {
+    const { status } = station({ role: "bs" });
+    status.handle({ event: "traffic", channels: [{ channel: 2, ...TRAFFIC }], message: "" });
+    const snapshot = status.snapshot();
+    expect(snapshot.channels.map(({ traffic }) => traffic)).toEqual([
+      undefined,
+      undefined,
+      TRAFFIC,
+      undefined,
+    ]);
+    const cells = [...renderPage([snapshot]).matchAll(/<td>(.*?)</g)].map(([, text]) =>
+      text.replace("\u00a0", " "),
+    );
+    expect(cells).toEqual(["2", "10 %", "200.0 ms", "1.8 s", "2.5 %"]);
+  });
+
   test("stays bounded, and so does its page, on the largest plan", () => {
     const { status, slot } = station({ channelCount: 1024 });
     const weights = Array(2048).fill(1 / 2048);
@@ -150,6 +183,7 @@ describe("the server", () => {
     async () => {
       const [base, receiver] = [station({ role: "bs", name: 'roof "A"' }), station()];
       base.slot("limited", { limit: "duty-cycle" });
+      base.status.handle({ event: "traffic", channels: [{ channel: 2, ...TRAFFIC }], message: "" });
       receiver.slot("delivered");
       receiver.status.handle({ event: "burst-ignored", reason: "unsigned" });
       const metrics = await (await (await serve(base, receiver)).fetch("metrics")).text();

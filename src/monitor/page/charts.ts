@@ -71,7 +71,7 @@ export function weightChart({ weights, weightHistory, searchSlots }: StatusSnaps
 }
 
 /** From top to bottom. The charts stretch to any width, which text in them would not bear. */
-function axis(...labels: string[]): Html {
+export function axis(...labels: string[]): Html {
   return html`<div class="axis" aria-hidden="true">
     ${labels.map((label) => html`<span>${label}</span>`)}
   </div>`;

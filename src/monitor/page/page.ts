@@ -5,6 +5,8 @@ import { rateChart, weightChart } from "./charts.js";
 import { measure, percent, size } from "./format.js";
 import { grid, legend } from "./grid.js";
 import { type Html, html } from "./html.js";
+import { linkPanel, spectrumChart } from "./signal.js";
+import { trafficTable } from "./traffic.js";
 
 const STATES: Readonly<Record<StationState, string>> = {
   starting: "Starting",
@@ -17,6 +19,9 @@ const STATES: Readonly<Record<StationState, string>> = {
 
 /** A daemon names its station after its role. */
 const TITLES: Readonly<Record<string, string>> = { bs: "base station", rx: "receiver" };
+
+/** Each is left out until it has something to show. */
+const PANELS = [rateChart, spectrumChart, linkPanel, trafficTable, weightChart, received, notices];
 
 /** The whole page. Its script fetches it again and again, and swaps in the new `main`. */
 export function renderPage(stations: readonly StatusSnapshot[]): string {
@@ -53,7 +58,7 @@ function planLine({ plan }: StatusSnapshot): string {
 }
 
 function stationCard(station: StatusSnapshot): Html {
-  const { name, radio, state, uptimeS, radioFault } = station;
+  const { name, radio, state, uptimeS, radioFault, suggestedPpm } = station;
   return html`<section aria-label="${name}">
     <header>
       <h2>${TITLES[name] ?? name}</h2>
@@ -69,10 +74,10 @@ function stationCard(station: StatusSnapshot): Html {
         )}
       </dl>
     </header>
-    ${radioFault !== undefined && html`<p class="alert">${radioFault}</p>`} ${grid(station)}
-    <div class="panels">
-      ${rateChart(station)} ${weightChart(station)} ${received(station)} ${notices(station)}
-    </div>
+    ${radioFault !== undefined && html`<p class="alert">${radioFault}</p>`}
+    ${suggestedPpm !== undefined && html`<p class="advice">The crystals are far apart. Set --ppm ${suggestedPpm} to lock sooner.</p>`}
+    ${grid(station)}
+    <div class="panels">${PANELS.map((panel) => panel(station))}</div>
   </section>`;
 }
 
