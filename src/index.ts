@@ -13,6 +13,7 @@ export type { BandPlan } from "./protocol/band-plan.js";
 export type { RadioOptions } from "./radios/choice.js";
 export type { RadioProfile } from "./radios/profile.js";
 export type { Radio, SampleBlock, Transmission, TransmitResult } from "./radios/radio.js";
+export type { CustomEnvironment, EnvironmentName } from "./air/environment.js";
 export { MockAir } from "./radios/mock/mock-air.js";
 export { type Clock, systemClock } from "./runtime/clock.js";
 export { VirtualClock } from "./runtime/virtual-clock.js";
