@@ -9,7 +9,7 @@ import { EXIT_STATUS, messageOf, SassError } from "../runtime/errors.js";
 import { hardExit } from "../runtime/hard-exit.js";
 import { buildNative } from "../runtime/native-build.js";
 import type { StationEvent } from "../station/events.js";
-import { assertFeasible, type Role } from "../station/feasibility.js";
+import { assertFeasible, type Role, tuningOf } from "../station/feasibility.js";
 import type { StationOptions } from "../station/station.js";
 import { WAVEFORMS } from "../waveforms/registry.js";
 import { deploymentOf, radioNeeds } from "./deployment.js";
@@ -89,9 +89,11 @@ export class Daemon implements IoContext {
   }
 
   /** With all that a reader of the log needs to know of the plan. */
-  private logStart({ sampleRateHz }: RadioProfile): void {
+  private logStart(profile: RadioProfile): void {
     const { role } = this;
-    const { address, plan, tuning, networkId, baseStation, values } = this.settings;
+    const { sampleRateHz } = profile;
+    const tuning = tuningOf(deploymentOf(role, this.settings, profile));
+    const { address, plan, networkId, baseStation, values } = this.settings;
     const channelCount = plan.centresHz.length;
     const own = role === "bs" ? { mode: baseStation.mode } : { strategy: values.strategy ?? values.sync };
     this.log.info(

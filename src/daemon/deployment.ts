@@ -2,15 +2,11 @@ import { sendingOptions } from "../payload/settings.js";
 import { createRadio } from "../radios/choice.js";
 import type { RadioNeeds } from "../radios/plugin.js";
 import type { Deployment, Role } from "../station/feasibility.js";
-import { spanOf } from "../station/tuning.js";
+import { wantedBandwidthHz } from "../station/tuning.js";
 import { commonOptions, type Settings } from "./settings.js";
 
 export function radioNeeds(role: Role, { plan, tuning }: Settings): RadioNeeds {
-  return {
-    role,
-    channels: plan,
-    bandwidthHz: tuning === "span" ? spanOf(plan).bandwidthHz : 2 * plan.widthHz,
-  };
+  return { role, channels: plan, bandwidthHz: wantedBandwidthHz(plan, tuning) };
 }
 
 /** What the settings come to for one role, on this profile or on the one that is assumed without the device. */
@@ -21,5 +17,5 @@ export function deploymentOf(
 ): Deployment {
   const { values, baseStation } = settings;
   const sending = role === "bs" ? { ...baseStation, ...sendingOptions(values) } : {};
-  return { ...commonOptions(values), ...sending, role, profile, tuning: values.tuning };
+  return { ...commonOptions(values), ...sending, role, profile };
 }

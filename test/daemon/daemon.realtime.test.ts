@@ -4,7 +4,13 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { systemClock } from "../../src/runtime/clock.js";
-import { BASE_STATION, CHANNELS, followsSequence, radiosFor, sortByGrid } from "../support/broadcast.js";
+import {
+  BASE_STATION,
+  CHANNELS,
+  followsSequence,
+  radiosFor,
+  sortByGrid,
+} from "../../bench/support/link-daemons.js";
 import { lacksUsbBench, sleep, until, usbBench } from "../support/usb-bench.js";
 
 const RECEIVER = `rx --radio rtlsdr ${CHANNELS} --tuning span`;

@@ -8,7 +8,7 @@ import {
   followsSequence,
   radiosFor,
   sortByGrid,
-} from "../support/broadcast.js";
+} from "../../bench/support/link-daemons.js";
 import { sleep, until, usbBench } from "../support/usb-bench.js";
 import { LineCheck, lineOf, SEED } from "./lines.js";
 
