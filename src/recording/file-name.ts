@@ -1,8 +1,9 @@
 import { basename, extname } from "node:path";
 import type { Description } from "./layout.js";
+import { describeQuantities, type Quantities, quantitiesIn, scaled } from "./name-quantities.js";
 import { type SampleFormat, sampleFormat } from "./sample-format.js";
 
-/** The endings of rtl_433, GNU Radio and Universal Radio Hacker, and UHD's names for its formats. */
+/** The endings of rtl_433, GNU Radio, Universal Radio Hacker and the PortaPack, and UHD's names for its formats. */
 const OTHER_ENDINGS = new Map([
   ["data", "cu8"],
   ["complex16u", "cu8"],
@@ -11,23 +12,31 @@ const OTHER_ENDINGS = new Map([
   ["complex32s", "cs16"],
   ["cfile", "cf32"],
   ["complex", "cf32"],
+  ["c8", "cs8"],
+  ["c16", "cs16"],
   ["sc8", "cs8"],
   ["sc16", "cs16"],
   ["fc32", "cf32"],
 ]);
 
-const MULTIPLIERS: Readonly<Record<string, number>> = { "": 1, k: 1e3, m: 1e6, g: 1e9 };
-const QUANTITY = /(?<![a-z\d]|\d[.,])(\d+(?:\.\d+)?) ?(?:([kmg]?)(hz|sps)|([km]))(?![a-z\d])/gi;
-const GQRX = /gqrx_\d{8}_\d{6}_(\d+)_(\d+)_fc/i;
-/** Device, time, frequency, rate and bandwidth, with _ for the decimal point. */
-const URH = /-(\d+(?:_\d+)?)([kmg]?)hz-(\d+(?:_\d+)?)([kmg]?)sps/i;
-const UTC_TIME = /(?:gqrx|sdrsharp|hackrf|hdsdr)_(\d{4})(\d\d)(\d\d)_(\d\d)(\d\d)(\d\d)/i;
+const UTC_TIME =
+  /(?:(?:gqrx|sdrsharp|hackrf|hdsdr)_|^(?=\d{8}T\d{6}Z|[\d_-]{19,23}_\d+SPS))(\d{4})-?(\d\d)-?(\d\d)[_T](\d\d)-?(\d\d)-?(\d\d)/i;
 
-export interface NameDescription extends Description {
-  /** Set when the name gives more than one, in which case none is taken. */
-  readonly hasSeveralFrequencies: boolean;
-  readonly hasSeveralRates: boolean;
-}
+/** Programs that name their files in a way of their own. `$ending` in a format stands for the file's. */
+const NAMINGS: readonly { readonly pattern: RegExp; readonly format?: string }[] = [
+  // gqrx
+  { pattern: /gqrx_\d{8}_\d{6}_(?<frequency>\d+)_(?<rate>\d+)_fc/i, format: "cf32" },
+  // Universal Radio Hacker, with _ for the decimal point
+  { pattern: /-(?<frequency>\d+(_\d+)?[kmg]?)hz-(?<rate>\d+(_\d+)?[kmg]?)sps/i },
+  // osmocom_fft
+  { pattern: /-f(?<frequency>\d+(\.\d+)?(e\+?\d+)?)-s(?<rate>\d+(\.\d+)?(e\+?\d+)?)(-t|\.[a-z])/i },
+  // SatDump. To rtl_433 the same endings mean real samples, so they count only here.
+  { pattern: /(?<![a-z\d.,])(?<rate>\d{4,})SPS_(?<frequency>\d+)Hz\.([su]8|s16|f32)$/i, format: "c$ending" },
+  // kiwirecorder
+  { pattern: /^\d{8}T\d{6}Z_(?<frequency>\d+)_.*iq\.wav$/i },
+];
+
+export type NameDescription = Description & Quantities;
 
 export function formatNamed(name: string): SampleFormat | undefined {
   return sampleFormat(OTHER_ENDINGS.get(name.toLowerCase()) ?? name);
@@ -37,48 +46,31 @@ export function formatNamed(name: string): SampleFormat | undefined {
 export function splitPrefix(argument: string): { path: string; prefix: Description } {
   const parts = argument.split(":");
   const isTag = (part: string): boolean =>
-    formatNamed(part) !== undefined || part.match(QUANTITY)?.[0] === part;
+    formatNamed(part) !== undefined || quantitiesIn(part)[0]?.text === part;
   const tagCount = parts.findIndex((part, index) => index === parts.length - 1 || !isTag(part));
   const tags = parts.slice(0, tagCount);
   const format = tags.map(formatNamed).findLast((named) => named !== undefined);
-  return { path: parts.slice(tagCount).join(":"), prefix: { ...describeName(tags.join("_")), format } };
+  return {
+    path: parts.slice(tagCount).join(":"),
+    prefix: {
+      ...describeQuantities(tags.flatMap(quantitiesIn).map((each) => ({ ...each, doubt: undefined }))),
+      format,
+    },
+  };
 }
 
 export function describeName(path: string): NameDescription {
   const name = basename(path);
-  const { frequenciesHz, ratesHz } = quantitiesIn(name);
+  const ending = extname(name).slice(1);
+  const naming = NAMINGS.find(({ pattern }) => pattern.test(name));
+  const { frequency, rate } = naming?.pattern.exec(name)?.groups ?? {};
   const time = UTC_TIME.exec(name);
   const startTime = time && new Date(`${time.slice(1, 4).join("-")}T${time.slice(4).join(":")}Z`);
   return {
-    format: formatNamed(extname(name).slice(1)) ?? (GQRX.test(name) ? sampleFormat("cf32") : undefined),
-    frequencyHz: frequenciesHz.size === 1 ? [...frequenciesHz][0] : undefined,
-    sampleRateHz: ratesHz.size === 1 ? [...ratesHz][0] : undefined,
+    format: formatNamed(ending) ?? sampleFormat(naming?.format?.replace("$ending", ending) ?? ""),
     startTime: startTime && !Number.isNaN(startTime.getTime()) ? startTime : undefined,
-    hasSeveralFrequencies: frequenciesHz.size > 1,
-    hasSeveralRates: ratesHz.size > 1,
+    ...(frequency === undefined
+      ? describeQuantities(quantitiesIn(name))
+      : { frequencyHz: scaled(frequency), sampleRateHz: rate === undefined ? undefined : scaled(rate) }),
   };
-}
-
-function quantitiesIn(name: string): { frequenciesHz: Set<number>; ratesHz: Set<number> } {
-  const frequenciesHz = new Set<number>();
-  const ratesHz = new Set<number>();
-  const gqrx = GQRX.exec(name);
-  const urh = URH.exec(name);
-  if (gqrx !== null) {
-    frequenciesHz.add(Number(gqrx[1]));
-    ratesHz.add(Number(gqrx[2]));
-  } else if (urh !== null) {
-    frequenciesHz.add(scaled(urh[1]!.replace("_", "."), urh[2]!));
-    ratesHz.add(scaled(urh[3]!.replace("_", "."), urh[4]!));
-  } else {
-    for (const [, number, multiplier, unit, bare] of name.toLowerCase().matchAll(QUANTITY)) {
-      // As in rtl_433, a bare M is a frequency and a bare k a rate.
-      (unit === "hz" || bare === "m" ? frequenciesHz : ratesHz).add(scaled(number!, bare ?? multiplier!));
-    }
-  }
-  return { frequenciesHz, ratesHz };
-}
-
-function scaled(number: string, multiplier: string): number {
-  return Math.round(Number(number) * MULTIPLIERS[multiplier.toLowerCase()]! * 1e3) / 1e3;
 }

@@ -1,9 +1,22 @@
-import { LARGEST_VALUE, type SampleFormat } from "./sample-format.js";
+import type { SampleFormat } from "./sample-format.js";
 
 /** What the bytes of a recording look like. It is used to object to a format, never to choose one. */
-type Look = "cu8" | "cs8" | "cs16" | "cf32";
+const LOOKS = ["cu8", "cs8", "cs16", "cs32", "cf32"] as const;
+type Look = (typeof LOOKS)[number];
 
-const LOOKS: readonly Look[] = ["cu8", "cs8", "cs16", "cf32"];
+/** The looks that speak against each format. Others say nothing: rarer formats can pass for many. */
+const TELLING_LOOKS: Readonly<Record<string, readonly Look[]>> = {
+  cu8: LOOKS,
+  cs8: LOOKS,
+  cs16: LOOKS,
+  cf32: LOOKS,
+  cs32: ["cu8", "cf32"],
+  cu16: ["cf32"],
+  cf64: ["cu8", "cf32"],
+  ci16_be: ["cu8", "cs16", "cf32"],
+  cf32_be: ["cu8", "cf32"],
+};
+
 const WINDOW_BYTES = 2048;
 const FEWEST_WINDOW_BYTES = 256;
 /** Noise and weak signals stay within this many steps of zero. */
@@ -11,22 +24,8 @@ const QUIET_STEPS = 48;
 /** The mean squared step between random bytes is about 10900. */
 const RANDOM_ROUGHNESS = 5000;
 
-const PACKED_FILES: readonly (readonly [magic: string, kind: string])[] = [
-  ["1f8b0800", "gzip"],
-  ["1f8b0808", "gzip"],
-  ["504b0304", "zip"],
-  ["fd377a585a00", "xz"],
-  ["28b52ffd", "zstd"],
-  ["377abcaf271c", "7z"],
-];
-
-export function packingOf(start: Buffer): string | undefined {
-  const hex = start.toString("hex", 0, 8);
-  return PACKED_FILES.find(([magic]) => hex.startsWith(magic))?.[1];
-}
-
 /** The format that most of the bytes look like, if there is one. */
-export function likelyFormat(probes: readonly Buffer[]): string | undefined {
+export function likelyFormat(probes: readonly Buffer[]): Look | undefined {
   const looks = windowsOf(probes).map(lookOf);
   const share = (look: Look): number => fraction(looks, (other) => other === look);
   const likeliest = LOOKS.reduce((best, look) => (share(look) > share(best) ? look : best));
@@ -37,13 +36,23 @@ export function likelyFormat(probes: readonly Buffer[]): string | undefined {
 export function objectionTo(format: SampleFormat, probes: readonly Buffer[]): string | undefined {
   const windows = windowsOf(probes);
   if (windows.length > 0 && windows.every(isText)) return "they look like text";
-  if (!LOOKS.some((look) => look === format.name)) return undefined;
   const likely = likelyFormat(probes);
-  const agreeing = fraction(windows, (window) => lookOf(window) === format.name);
-  if (likely !== undefined && agreeing < 0.02) return `they look like ${likely}`;
-  if (format.name === "cf32" && fraction(windows, hasWildFloats) > 0.5)
-    return "many are not sensible numbers";
-  return undefined;
+  const agrees = (window: Buffer): boolean =>
+    format.name === "cf64" ? isDoubles(window) : lookOf(window) === format.name;
+  if (likely && TELLING_LOOKS[format.name]?.includes(likely) && fraction(windows, agrees) < 0.02)
+    return `they look like ${likely}`;
+  const isWild = (window: Buffer): boolean => hasWildFloats(format, window);
+  return format.datatype.startsWith("cf") && fraction(windows, isWild) > 0.5
+    ? "many are not sensible numbers"
+    : undefined;
+}
+
+/** Mono audio that was saved as stereo. */
+export function isOneSignalTwice({ sampleBytes }: SampleFormat, probes: readonly Buffer[]): boolean {
+  const half = sampleBytes / 2;
+  const isTwice = (probe: Buffer): boolean =>
+    probe.every((byte, at) => at % sampleBytes < half || byte === probe[at - half]);
+  return probes.every(isTwice) && probes.some((probe) => new Set(probe).size > 8);
 }
 
 function windowsOf(probes: readonly Buffer[]): Buffer[] {
@@ -71,6 +80,7 @@ function lookOf(window: Buffer): Look | undefined {
   if (isCircle(asUnsigned)) return "cu8";
   if (isCircle(asSigned)) return "cs8";
   if (isFloats(window)) return "cf32";
+  if (isLongWords(asSigned)) return "cs32";
   if (isWords(asSigned)) return "cs16";
   if (isQuiet(asUnsigned)) return "cu8";
   if (isQuiet(asSigned)) return "cs8";
@@ -79,15 +89,11 @@ function lookOf(window: Buffer): Look | undefined {
   return undefined;
 }
 
-function magnitudesOf(window: Buffer): number[] {
+function isFloats(window: Buffer): boolean {
   const all = Array.from({ length: window.length / 4 }, (_, index) =>
     Math.abs(window.readFloatLE(4 * index)),
   );
-  return all.filter((magnitude) => magnitude !== 0);
-}
-
-function isFloats(window: Buffer): boolean {
-  const magnitudes = magnitudesOf(window);
+  const magnitudes = all.filter((magnitude) => magnitude !== 0);
   // Whole numbers can pass for floats, but then their second and fourth bytes are alike.
   let unlikeBytes = 0;
   for (let index = 0; index < window.length; index += 4) {
@@ -99,12 +105,37 @@ function isFloats(window: Buffer): boolean {
   );
 }
 
-function hasWildFloats(window: Buffer): boolean {
-  const magnitudes = magnitudesOf(window);
-  return (
-    fraction(magnitudes, (magnitude) => !(magnitude <= LARGEST_VALUE)) > 0.05 ||
-    fraction(magnitudes, (magnitude) => magnitude < 1e-30) > 0.5
+/** Two floats make a sensible double too, but the low half of a true one is seldom a sensible float. */
+function isDoubles(window: Buffer): boolean {
+  const starts = Array.from({ length: window.length / 8 }, (_, index) => 8 * index).filter(
+    (at) => window.readDoubleLE(at) !== 0,
   );
+  const isSensible = (value: number): boolean => Math.abs(value) > 1e-20 && Math.abs(value) < 1e6;
+  const isLowFloat = (at: number): boolean =>
+    isSensible(window.readFloatLE(at)) && window.readUInt32LE(at) % 2 ** 29 !== 0;
+  return (
+    fraction(starts, (at) => isSensible(window.readDoubleLE(at))) > 0.99 && fraction(starts, isLowFloat) < 0.6
+  );
+}
+
+function hasWildFloats(format: SampleFormat, window: Buffer): boolean {
+  const values = new Float32Array(2 * Math.floor(window.length / format.sampleBytes));
+  const bytes = Buffer.from(
+    new Uint8Array(window.subarray(0, (values.length / 2) * format.sampleBytes)).buffer,
+  );
+  const invalidCount = format.convert(bytes, values);
+  const sounding = values.filter((value) => value !== 0);
+  return (
+    invalidCount > 0.05 * (invalidCount + sounding.length) ||
+    fraction(sounding, (value) => Math.abs(value) < 1e-30) > 0.5
+  );
+}
+
+/** 24 bits in words of 32: the top byte is only the sign, and the second is random where the third is not. */
+function isLongWords(bytes: Int16Array): boolean {
+  const second = roughness(bytes, 1, 4);
+  const isSign = (byte: number, index: number): boolean => index % 4 !== 3 || byte === bytes[index - 1]! >> 7;
+  return second > RANDOM_ROUGHNESS && second > 4 * roughness(bytes, 2, 4) && bytes.every(isSign);
 }
 
 /** In 16-bit samples the low bytes are random, unused, or all there is but for the sign. */

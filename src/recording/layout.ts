@@ -1,5 +1,5 @@
 import type { ByteSource } from "./byte-source.js";
-import type { Recording } from "./recording.js";
+import type { Recording, RecordingOptions } from "./recording.js";
 import type { SampleFormat } from "./sample-format.js";
 
 /** What a file's name or header says of its samples. */
@@ -28,5 +28,21 @@ export interface Layout extends Description {
   /** Infinity for a pipe. */
   readonly endByte: number;
   readonly captures?: readonly Capture[];
+  /** True if `source` joins pieces of the file, so that its positions are not the file's. */
+  readonly isJoined?: boolean;
   readonly metadata?: Recording["metadata"];
+}
+
+/** A kind of file that says more of its samples than its name does. */
+export interface FileFormat {
+  /** The file to open in place of the one named, where a recording is several files. */
+  pathFor?(path: string): string | undefined;
+  /** `start` is the file's first 512 bytes. */
+  recognises(start: Buffer, path: string): boolean;
+  /** It takes over the source if it returns. `options.format` is set only if the user named one. */
+  layoutOf(source: ByteSource, options: RecordingOptions): Promise<Layout>;
+}
+
+export function rawLayout(source: ByteSource, startByte = 0): Layout {
+  return { source, startByte, endByte: source.size };
 }

@@ -1,21 +1,20 @@
 import { existsSync } from "node:fs";
 import { isatty } from "node:tty";
-import { likelyFormat, objectionTo, packingOf } from "./format-check.js";
-import { ByteSource } from "./byte-source.js";
+import { FileSource } from "./byte-source.js";
 import { describeName, formatNamed, type NameDescription, splitPrefix } from "./file-name.js";
-import type { Description, Layout } from "./layout.js";
+import { isOneSignalTwice, likelyFormat, objectionTo } from "./format-check.js";
+import { FILE_FORMATS } from "./formats/registry.js";
+import { type Description, type Layout, rawLayout } from "./layout.js";
 import { about, badRecording } from "./messages.js";
 import type { Recording, RecordingOptions } from "./recording.js";
 import { FORMAT_NAMES, type SampleFormat } from "./sample-format.js";
 import { readBlocks, segmentsOf } from "./segments.js";
-import { DATA_ENDING, META_ENDING, sigmfPaths } from "./sigmf-metadata.js";
-import { isTar } from "./tar-index.js";
-import { isWav, wavLayout } from "./wav.js";
 
 export type { Recording, RecordingBlock, RecordingOptions } from "./recording.js";
 
 const MAGIC_BYTES = 512;
-const PROBE_BYTES = 8192;
+/** A whole number of samples in every format. */
+const PROBE_BYTES = 8208;
 const PROBE_COUNT = 8;
 
 /** Opens a file of IQ samples, or `-` for standard input. What it cannot know, it refuses to guess. */
@@ -27,7 +26,7 @@ export async function openRecording(argument: string, given: RecordingOptions): 
     frequencyHz: given.frequencyHz ?? prefix.frequencyHz,
   };
   const onWarning = onceEach(given.onWarning);
-  const layout = await layoutOf(path, { format: flags.format?.datatype, onWarning });
+  const layout = await layoutOf(path, { ...flags, format: flags.format?.datatype, onWarning });
   try {
     return await recordingOf(layout, describeName(layout.source.path), flags, onWarning);
   } catch (error) {
@@ -50,36 +49,17 @@ function onceEach(onWarning: (message: string) => void): (message: string) => vo
   };
 }
 
-async function layoutOf(path: string, options: RecordingOptions): Promise<Layout> {
-  const hasMetadata =
-    (path.endsWith(DATA_ENDING) || !existsSync(path)) && existsSync(sigmfPaths(path).metaPath);
-  if (path.endsWith(META_ENDING) || (path !== "-" && hasMetadata)) {
-    return (await import("./sigmf-reader.js")).sigmfPairLayout(path, options);
-  }
-  if (path === "-" && isatty(0))
-    throw badRecording(path, "it is a terminal. Pipe samples in, or name a file.");
-  if (/_AF\.wav$/i.test(path))
-    throw badRecording(path, "_AF marks demodulated audio. Record baseband (_IQ.wav).");
-
-  const source = await ByteSource.open(path);
+async function layoutOf(named: string, options: RecordingOptions): Promise<Layout> {
+  if (named === "-" && isatty(0))
+    throw badRecording(named, "it is a terminal. Pipe samples in, or name a file.");
+  const path =
+    named === "-" ? named : (FILE_FORMATS.map((format) => format.pathFor?.(named)).find(Boolean) ?? named);
+  const source = await FileSource.open(path);
   try {
     const start = await source.bytesAt(0, MAGIC_BYTES);
-    const packing = packingOf(start);
     if (start.length === 0) throw badRecording(path, "it is empty.");
-    if (isWav(start)) return await wavLayout(source, options.onWarning);
-    if (isTar(start)) return await (await import("./sigmf-reader.js")).sigmfArchiveLayout(source, options);
-    if (options.format === undefined) {
-      if (packing !== undefined) throw badRecording(path, `it is packed with ${packing}. Unpack it first.`);
-      if (/\.wav$/i.test(path))
-        throw badRecording(path, "it has no WAV header. Give --format to read it raw.");
-      if (path.endsWith(DATA_ENDING)) {
-        throw badRecording(
-          path,
-          `its ${META_ENDING} file is missing. Put it beside it, or give --format and --rate.`,
-        );
-      }
-    }
-    return { source, startByte: 0, endByte: source.size };
+    const format = FILE_FORMATS.find((each) => each.recognises(start, path));
+    return (await format?.layoutOf(source, options)) ?? rawLayout(source);
   } catch (error) {
     await source.close();
     throw error;
@@ -93,11 +73,16 @@ async function recordingOf(
   onWarning: (message: string) => void,
 ): Promise<Recording> {
   const { source } = layout;
-  const format = await checkedFormat(layout, flags.format ?? layout.format, name.format, onWarning);
+  const format = await checkedFormat(
+    layout,
+    statedFormat(layout, flags.format, onWarning),
+    name.format,
+    onWarning,
+  );
   const sampleRateHz = checkedRate(source.path, flags.sampleRateHz ?? layout.sampleRateHz, name);
   const frequencyHz = flags.frequencyHz ?? layout.frequencyHz ?? name.frequencyHz;
-  if (frequencyHz === undefined && name.hasSeveralFrequencies) {
-    onWarning(about(source.path, "its name gives several frequencies, so none is taken. Give --frequency."));
+  if (frequencyHz === undefined && name.frequencyDoubt !== undefined) {
+    onWarning(about(source.path, `${name.frequencyDoubt}, so no frequency is taken. Give --frequency.`));
   }
 
   const segments = segmentsOf(layout, format, sampleRateHz, frequencyHz);
@@ -116,11 +101,27 @@ async function recordingOf(
     startTime: layout.startTime ?? name.startTime,
     sampleCount: source.isPipe ? undefined : sampleCount,
     datatype: format.datatype,
-    dataset: source.isPipe ? undefined : { path: source.path, headerBytes: segments[0]!.startByte },
+    dataset:
+      source.isPipe || layout.isJoined
+        ? undefined
+        : { path: source.path, headerBytes: segments[0]!.startByte },
     metadata: layout.metadata,
     blocks: () => readBlocks(source, segments, { format, sampleRateHz }, onWarning),
     close: () => source.close(),
   };
+}
+
+function statedFormat(
+  { source, format }: Layout,
+  given: SampleFormat | undefined,
+  onWarning: (message: string) => void,
+): SampleFormat | undefined {
+  if (given === undefined || given.datatype === format?.datatype) return format;
+  if (format !== undefined)
+    onWarning(
+      about(source.path, `it says that it holds ${format.name}. Reading it as ${given.name} all the same.`),
+    );
+  return given;
 }
 
 /** A name is weak evidence, so samples that contradict it are refused. A flag or a header is obeyed. */
@@ -139,6 +140,9 @@ async function checkedFormat(
     throw badRecording(path, `its sample format is unknown. Give --format ${FORMAT_NAMES}.${hint}`);
   }
   const objection = objectionTo(format, probes);
+  if (objection === undefined && isOneSignalTwice(format, probes)) {
+    onWarning(about(path, "I and Q are the same, as in audio. Frequencies will be wrong. Record baseband."));
+  }
   if (objection === undefined) return format;
   const text = `the samples do not look like ${format.name}: ${objection}.`;
   if (stated === undefined) {
@@ -164,7 +168,7 @@ async function probesOf({ source, startByte, endByte, captures }: Layout): Promi
 function checkedRate(path: string, statedHz: number | undefined, name: NameDescription): number {
   const sampleRateHz = statedHz ?? name.sampleRateHz;
   if (sampleRateHz === undefined) {
-    const cause = name.hasSeveralRates ? "its name gives several sample rates" : "its sample rate is unknown";
+    const cause = name.rateDoubt ?? "its sample rate is unknown";
     const naming = path === "-" ? "" : " In a file's name, 250k or 2.4Msps is a rate, and 2.4M a frequency.";
     throw badRecording(path, `${cause}. Give --rate, such as --rate 2.4M.${naming}`);
   }

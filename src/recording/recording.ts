@@ -28,7 +28,7 @@ export interface Recording {
   readonly sampleCount?: number;
   /** The SigMF datatype of the samples on disk. */
   readonly datatype: string;
-  /** The file that holds the samples, and the bytes before the first of them. Absent for a pipe. */
+  /** The file that holds the samples, and the bytes before the first of them. Absent for a pipe, or if they are in pieces. */
   readonly dataset?: { readonly path: string; readonly headerBytes: number };
   /** The whole of a SigMF recording's metadata. */
   readonly metadata?: { readonly global: Readonly<Record<string, unknown>>; readonly [key: string]: unknown };

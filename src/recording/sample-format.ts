@@ -35,10 +35,10 @@ const ARRAYS: Readonly<Record<string, ArrayType>> = {
 };
 
 /** Larger values are no samples, and their squares would overflow. */
-export const LARGEST_VALUE = 1e15;
+const LARGEST_VALUE = 1e15;
 
-/** From one of our names or a complex SigMF datatype. */
-export function sampleFormat(text: string): SampleFormat | undefined {
+/** From one of our names or a complex SigMF datatype. `usedBits` sets full scale, where the words are wider. */
+export function sampleFormat(text: string, usedBits?: number): SampleFormat | undefined {
   const lowerCase = text.trim().toLowerCase();
   const match = /^c([uif])(8|16|32|64)(?:_([lb])e)?$/.exec(DATATYPES.get(lowerCase) ?? lowerCase);
   const Values = match && ARRAYS[`${match[1]}${match[2]}`];
@@ -47,7 +47,7 @@ export function sampleFormat(text: string): SampleFormat | undefined {
   const [, kind, bitsText, order = "l"] = match;
   const bits = Number(bitsText);
   const datatype = `c${kind}${bits}${bits === 8 ? "" : `_${order}e`}`;
-  const fullScale = kind === "f" ? 1 : 2 ** (bits - 1);
+  const fullScale = kind === "f" ? 1 : 2 ** ((usedBits ?? bits) - 1);
   const zero = kind === "u" ? fullScale - 0.5 : 0;
   return {
     name: [...DATATYPES].find(([, known]) => known === datatype)?.[0] ?? datatype,

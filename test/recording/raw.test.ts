@@ -21,6 +21,17 @@ describe("file names", () => {
     ["SDRSharp_20240131_235959Z_433920000Hz_IQ.wav", undefined, 433.92e6, undefined],
     ["HackRF_20240131_235959Z_915000kHz_IQ.wav", undefined, 915e6, undefined],
     ["HackRF-20240131_235959-433_92MHz-2MSps-2MHz.complex16u", "cu8", 433.92e6, 2e6],
+    ["capture-f4.339200e+08-s2.500000e+05-t20250304120000.cfile", "cf32", 433.92e6, 250e3],
+    ["2025-03-04_12-00-00_2400000SPS_137100000Hz.s16", "cs16", 137.1e6, 2.4e6],
+    ["2025-03-04_12-00-00-250_250000SPS_433920000Hz.f32", "cf32", 433.92e6, 250e3],
+    ["g001_433.92M_250k.am.s16", undefined, 433.92e6, 250e3],
+    ["19-Jan-2020 175024.012 162.550MHz.wav", undefined, 162.55e6, undefined],
+    ["baseband_433920000Hz_12-00-00_04-03-2025.wav", undefined, 433.92e6, undefined],
+    ["20190301T120000Z_77500_station_iq.wav", undefined, 77.5e3, undefined],
+    ["BBD_0001_915M_500k.C16", "cs16", 915e6, 500e3],
+    ["2024-01-31_915M_250k.cu8", "cu8", 915e6, 250e3],
+    ["take_2_433920000Hz_3_250k.cu8", "cu8", 433.92e6, 250e3],
+    ["remote_10m_433m_250k.cu8", "cu8", 433e6, 250e3],
     ["250k/gfile001.data", "cu8", undefined, undefined],
     ["x_915M_2.4M.complex", "cf32", undefined, undefined],
     ["wh1080k_10min_2,4Msps.bin", undefined, undefined, undefined],
@@ -30,6 +41,39 @@ describe("file names", () => {
     if (/^(gqrx|SDRSharp)/.test(name))
       expect(describeName(name).startTime).toEqual(new Date("2024-01-31T23:59:59Z"));
   });
+
+  it.each([
+    "433_92MHz",
+    "433_92M",
+    "433-92MHz",
+    "433,92MHz",
+    "433p92M",
+    "2_4GHz",
+    "433_920kHz",
+    "433_920_000Hz",
+    "433 920 000 Hz",
+    "433.920.000Hz",
+    "4.3392e+08Hz",
+    "902-928MHz",
+    "10m",
+    "500m",
+    "2.5m",
+    "bw_2MHz",
+  ])("takes no frequency from %s", (text) => {
+    expect(describeName(`remote_${text}_250k.cu8`)).toMatchObject({
+      frequencyHz: undefined,
+      sampleRateHz: 250e3,
+    });
+  });
+
+  it.each(["2_4Msps", "2_048k", "2_400_000sps", "2.4e+6sps"])(
+    "takes no rate from %s, and says why",
+    async (text) => {
+      await expect(readAll(scratchFile(`x_${text}.cu8`, encode(values, "cu8")))).rejects.toThrow(
+        /more than one way. Give --rate/,
+      );
+    },
+  );
 });
 
 describe("raw recordings", () => {

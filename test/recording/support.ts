@@ -1,3 +1,5 @@
+import { execFileSync } from "node:child_process";
+import { writeFile } from "node:fs/promises";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { openRecording } from "../../src/recording/open-recording.js";
@@ -48,3 +50,18 @@ export function largestError(values, expected) {
   if (values.length !== expected.length) return Infinity;
   return values.reduce((largest, value, index) => Math.max(largest, Math.abs(value - expected[index])), 0);
 }
+
+/** For `describe.each`: two ways to read a file of some name and contents. */
+export const byPathAndPipe = [
+  ["path", (name, contents, options) => readAll(scratchFile(name, contents), options)],
+  [
+    "pipe",
+    (name, contents, options) => {
+      const path = join(scratchFolder(), name);
+      execFileSync("mkfifo", [path]);
+      // The reader may stop early.
+      writeFile(path, contents).catch(() => {});
+      return readAll(path, options);
+    },
+  ],
+];

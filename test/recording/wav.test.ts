@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { encode, largestError, readAll, scratchFile, signal } from "./support.js";
+import { byPathAndPipe, encode, largestError, readAll, scratchFile, signal } from "./support.js";
 
 const values = signal(600);
 const NAME = "SDRSharp_20240131_235959Z_433920kHz_IQ.wav";
@@ -73,5 +73,71 @@ describe("IQ WAV", () => {
     [NAME, encode(values, "cu8"), /no WAV header/],
   ])("refuses %s (%#)", async (name, bytes, message) => {
     await expect(readAll(scratchFile(name, bytes))).rejects.toThrow(message);
+  });
+});
+
+describe.each(byPathAndPipe)("IQ WAV by %s", (_, read) => {
+  const long = signal(150_000);
+  const bytes = encode(long, "ci32_le");
+  const header = wav("ci32_le").subarray(12, 36);
+  const file = (...chunks) => chunk("RIFF", Buffer.concat([Buffer.from("WAVE"), header, ...chunks]));
+  const pieces = Array.from({ length: Math.ceil(bytes.length / 2048) }, (_, at) => [
+    chunk("kiwi", Buffer.alloc(10, 1)),
+    chunk("data", bytes.subarray(2048 * at, 2048 * (at + 1))),
+  ]).flat();
+  const comment = chunk("note", Buffer.alloc(1001, "x"));
+
+  it.each([
+    ["many data chunks", file(...pieces)],
+    ["many, and a stale length", file(...pieces).fill(0, 4, 8)],
+    ["chunks after the data", file(chunk("data", bytes), comment, chunk("LIST", Buffer.alloc(30, "y")))],
+    [
+      "two files joined",
+      Buffer.concat([
+        file(chunk("data", bytes.subarray(0, 800)), comment),
+        file(chunk("data", bytes.subarray(800))),
+      ]),
+    ],
+  ])("reads all the samples and nothing else of %s", async (_, contents) => {
+    const { values, warnings } = await read(NAME, contents);
+    expect(warnings).toEqual([]);
+    expect(largestError(values, long)).toBeLessThan(1e-6);
+  });
+
+  it.each([0, 1_100_000, 2 ** 32 - 1])("reads on past a stated length of %d", async (length) => {
+    expect(largestError((await read(NAME, file(chunk("data", bytes, length)))).values, long)).toBeLessThan(
+      1e-6,
+    );
+  });
+
+  it("says where it stops at damage, or at a recording of another kind", async () => {
+    const first = wav("ci16_le", { after: [comment] });
+    for (const [rest, message] of [
+      [wav("cu8"), /other settings/],
+      [Buffer.alloc(99, 200), /damaged at byte 3454/],
+    ]) {
+      const { values: found, warnings } = await read(NAME, Buffer.concat([first, rest]));
+      expect([found.length, warnings]).toEqual([values.length, [expect.stringMatching(message)]]);
+    }
+  });
+
+  it.each(["utf16le", "utf8"])("takes SDR Console's centre and time from XML in %s", async (encoding) => {
+    const xml = `<?xml version="1.0"?><SDR-XML-Root><Definition Folder="${"x".repeat(300)}" RadioCenterFreq="5800000000" UTCSeconds="1700000000"/></SDR-XML-Root>`;
+    const found = await read("x.wav", wav("cu8", { before: [chunk("auxi", Buffer.from(xml, encoding))] }));
+    expect(found).toMatchObject({ frequencyHz: 5.8e9, startTime: new Date(1.7e12) });
+  });
+
+  it("objects to audio", async () => {
+    const mono = file(
+      chunk(
+        "data",
+        encode(
+          values.map((_, at) => values[at & ~1]),
+          "ci32_le",
+        ),
+      ),
+    );
+    expect((await read("x.wav", mono)).warnings).toEqual([expect.stringMatching(/as in audio/)]);
+    await expect(read("audio_433920000Hz_12-00-00_04-03-2025.wav", wav("cu8"))).rejects.toThrow(/audio/);
   });
 });

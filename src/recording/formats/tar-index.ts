@@ -1,5 +1,5 @@
-import type { ByteSource } from "./byte-source.js";
-import { badRecording } from "./messages.js";
+import type { ByteSource } from "../byte-source.js";
+import { badRecording } from "../messages.js";
 
 export interface TarMember {
   readonly name: string;

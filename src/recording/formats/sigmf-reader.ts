@@ -1,48 +1,69 @@
 import { basename, dirname, join, posix } from "node:path";
 import { z } from "zod";
-import { messageOf } from "../runtime/errors.js";
-import { ByteSource } from "./byte-source.js";
-import type { Capture, Layout } from "./layout.js";
-import { about, badRecording } from "./messages.js";
-import type { RecordingOptions } from "./recording.js";
-import { sampleFormat } from "./sample-format.js";
-import { DATA_ENDING, META_ENDING, sigmfPaths } from "./sigmf-metadata.js";
+import { messageOf } from "../../runtime/errors.js";
+import { type ByteSource, FileSource } from "../byte-source.js";
+import { type Capture, type Layout, rawLayout } from "../layout.js";
+import { about, badRecording } from "../messages.js";
+import type { RecordingOptions } from "../recording.js";
+import { sampleFormat } from "../sample-format.js";
+import { DATA_ENDING, META_ENDING, sigmfPaths } from "../sigmf-metadata.js";
 import { tarMembers } from "./tar-index.js";
+import { textOf } from "./text.js";
 
 const MAX_METADATA_BYTES = 128 * 2 ** 20;
 
-const count = z.number().int().nonnegative();
+/** Some writers put numbers in quotes. */
+const numeric = (schema: z.ZodNumber): z.ZodType<number> =>
+  z.preprocess(
+    (value) =>
+      typeof value === "string" && /^\d+(\.\d{1,2}|(\.\d+)?e\+?\d+)?$/i.test(value) ? Number(value) : value,
+    schema,
+  );
+const count = numeric(z.number().int().nonnegative());
+const amount = numeric(z.number().nonnegative());
+const frequency = numeric(z.number());
+const CAPTURE = z.looseObject({
+  "core:sample_start": count.nullish(),
+  "core:frequency": frequency.nullish(),
+  "core:datetime": z.string().nullish(),
+  "core:global_index": amount.nullish(),
+  "core:header_bytes": count.nullish(),
+  "core:length": count.optional().catch(undefined),
+  "sdrangel:sample_rate": amount.nullish(),
+});
 const METADATA = z.looseObject({
   global: z.looseObject({
     "core:datatype": z.string(),
-    "core:sample_rate": z.number().positive().nullish(),
+    "core:sample_rate": amount.nullish(),
+    "core:frequency": frequency.optional().catch(undefined),
     "core:num_channels": count.nullish(),
     "core:offset": count.nullish(),
     "core:trailing_bytes": count.nullish(),
     "core:dataset": z.string().nullish(),
   }),
-  captures: z
-    .array(
-      z.looseObject({
-        "core:sample_start": count,
-        "core:frequency": z.number().nullish(),
-        "core:datetime": z.string().nullish(),
-        "core:global_index": z.number().nonnegative().nullish(),
-        "core:header_bytes": count.nullish(),
-      }),
-    )
-    .default([]),
+  // MATLAB writes a list of one as that one.
+  captures: z.preprocess((value) => [value ?? []].flat(), z.array(CAPTURE)),
 });
 type Metadata = z.infer<typeof METADATA>;
 
-/** From the path of either file of a pair. */
-export async function sigmfPairLayout(path: string, options: RecordingOptions): Promise<Layout> {
-  const { metaPath, dataPath } = sigmfPaths(path);
-  const metaSource = await ByteSource.open(metaPath);
-  const metadata = await readMetadata(metaSource, 0, metaSource.size).finally(() => metaSource.close());
+/** Python writes these for numbers that JSON lacks. Strings are matched so that they are passed over. */
+const STRING_OR_NON_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?Infinity|NaN/g;
+
+export async function sigmfPairLayout(metaSource: ByteSource, options: RecordingOptions): Promise<Layout> {
+  const { metaPath, dataPath } = sigmfPaths(metaSource.path);
+  let metadata: Metadata;
+  try {
+    metadata = await readMetadata(metaSource, 0, metaSource.size);
+  } catch (error) {
+    if (options.format === undefined || options.sampleRateHz === undefined) throw error;
+    options.onWarning(`${messageOf(error)} Reading the samples without it.`);
+    return rawLayout(await FileSource.open(dataPath));
+  } finally {
+    await metaSource.close();
+  }
   const description = describe(metaPath, metadata, options);
   const dataset = datasetName(metaPath, metadata);
-  const source = await ByteSource.open(dataset === undefined ? dataPath : join(dirname(metaPath), dataset));
+  const source = await FileSource.open(dataset === undefined ? dataPath : join(dirname(metaPath), dataset));
   return { ...description, source, startByte: 0, endByte: source.size - trailingBytes(metadata) };
 }
 
@@ -77,20 +98,43 @@ async function readMetadata(source: ByteSource, startByte: number, size: number)
       `SigMF metadata must be a file of at most ${MAX_METADATA_BYTES / 2 ** 20} MiB.`,
     );
   }
-  const bytes = await source.bytesAt(startByte, size);
-  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[bytes.toString("hex", 0, 2)] ?? "utf-8";
+  const text = textOf(await source.bytesAt(startByte, size));
   let json: unknown;
   try {
-    json = JSON.parse(new TextDecoder(encoding).decode(bytes));
+    json = JSON.parse(
+      text.replace(STRING_OR_NON_NUMBER, (match) => (match.startsWith('"') ? match : "null")),
+    );
   } catch (error) {
     throw badRecording(source.path, `the SigMF metadata is not JSON: ${messageOf(error)}`);
   }
   const parsed = METADATA.safeParse(json);
-  if (parsed.success) return parsed.data;
+  if (parsed.success) return withStarts(source.path, parsed.data);
   const { path, message } = parsed.error.issues[0]!;
   throw badRecording(
     source.path,
     `the SigMF metadata is wrong at ${path.join(".") || "the top"}: ${message}.`,
+  );
+}
+
+/** SDRangel leaves out a start of 0, as it does every default, and gives each capture a length. */
+function withStarts(path: string, metadata: Metadata): Metadata {
+  let next: number | undefined = metadata.global["core:offset"] ?? 0;
+  for (const [index, capture] of metadata.captures.entries()) {
+    const start: number | undefined = (capture["core:sample_start"] ??= next);
+    if (start === undefined)
+      throw badRecording(path, `the SigMF metadata lacks captures.${index}.core:sample_start.`);
+    next = capture["core:length"] === undefined ? undefined : start + capture["core:length"];
+  }
+  return metadata;
+}
+
+/** SDRangel goes on in the same file when the rate changes, and notes it in the capture. */
+function rateOf(path: string, { global, captures }: Metadata): number | undefined {
+  const ratesHz = new Set(captures.flatMap((capture) => capture["sdrangel:sample_rate"] || []));
+  if (ratesHz.size <= 1) return [...ratesHz][0] ?? (global["core:sample_rate"] || undefined);
+  throw badRecording(
+    path,
+    `its captures have different rates (${[...ratesHz].slice(0, 3).join(", ")}). Split it, or give --rate.`,
   );
 }
 
@@ -110,7 +154,8 @@ function describe(
   options: RecordingOptions,
 ): Omit<Layout, "source" | "startByte" | "endByte"> {
   const { global } = metadata;
-  const format = sampleFormat(global["core:datatype"]);
+  const isSdrangel24 = global["sdrangel:rx_bits"] === 24 && global["core:datatype"].startsWith("ci32");
+  const format = sampleFormat(global["core:datatype"], isSdrangel24 ? 24 : undefined);
   if (format === undefined && options.format === undefined) {
     const text = `core:datatype is ${global["core:datatype"]}, but IQ samples have a complex type, such as cf32_le.`;
     throw badRecording(path, text);
@@ -128,8 +173,8 @@ function describe(
   const startMs = timeOf(metadata.captures[0]?.["core:datetime"])?.wholeMs;
   return {
     format,
-    sampleRateHz: global["core:sample_rate"] ?? undefined,
-    frequencyHz: captures[0]?.frequencyHz,
+    sampleRateHz: options.sampleRateHz ?? rateOf(path, metadata),
+    frequencyHz: captures[0]?.frequencyHz ?? global["core:frequency"],
     startTime: startMs === undefined ? undefined : new Date(startMs),
     captures,
     metadata,
@@ -142,7 +187,7 @@ function capturesOf(path: string, { global, captures }: Metadata): Capture[] {
   const originMs = timeOf(captures[0]?.["core:datetime"])?.wholeMs ?? 0;
   const hasIndices = captures.some((capture) => typeof capture["core:global_index"] === "number");
   return captures.map((capture, index) => {
-    const sampleStart = capture["core:sample_start"];
+    const sampleStart = capture["core:sample_start"]!;
     if (sampleStart < (captures[index - 1]?.["core:sample_start"] ?? 0)) {
       throw badRecording(
         path,
