@@ -108,6 +108,13 @@ export class Scene {
     return samples;
   }
 
+  /** One signal alone, without noise. */
+  signal(durationMs: number, signal: Signal): Float32Array {
+    const samples = new Float32Array(2 * Math.round((durationMs * this.options.sampleRateHz) / 1e3));
+    this.add(samples, signal, durationMs);
+    return samples;
+  }
+
   private add(samples: Float32Array, signal: Signal, durationMs: number): void {
     const { sampleRateHz, noisePower, channelWidthHz } = this.options;
     const { offsetHz, snrDb, bandwidthHz = 0, fromMs = 0, untilMs = durationMs } = signal;

@@ -48,22 +48,17 @@ export function powerAtDc({ rows, columnCount, size }: Spectrometer, dc: DcOffse
 }
 
 /** A segment of constant samples, or one with a value that is no number, has no power at all. */
-export function holdsSilence(
-  { rows, columnCount }: Spectrometer,
-  firstRow: number,
-  rowCount: number,
-): boolean {
-  for (let row = firstRow; row < firstRow + rowCount; row++) {
-    if (rows[row * columnCount + COLUMN.total] === 0) return true;
-  }
-  return false;
+export function isSilent({ rows, columnCount }: Spectrometer, row: number): boolean {
+  return rows[row * columnCount + COLUMN.total] === 0;
 }
 
-/** The median, so that a carrier which is keyed at the tuned frequency is still seen. */
-export function dcOffset({ rows, rowCount, columnCount }: Spectrometer): DcOffset {
-  const values = new Float64Array(Math.min(rowCount, DC_SAMPLE_COUNT));
-  const rowAt = (index: number): number => Math.floor((index * rowCount) / values.length) * columnCount;
+/** The median of the rows that are no `gaps`, so that a carrier which is keyed at the tuned frequency is still seen. */
+export function dcOffset({ rows, rowCount, columnCount }: Spectrometer, gaps?: Uint8Array): DcOffset {
+  const length = Math.min(rowCount, DC_SAMPLE_COUNT);
+  const chosen = new Int32Array(length)
+    .map((_, index) => (index * rowCount) / length)
+    .filter((row) => !gaps?.[row]);
   const medianOf = (column: number): number =>
-    quantile(values.map((_, index) => rows[rowAt(index) + column]!).sort(), 0.5);
+    quantile(new Float64Array(chosen).map((row) => rows[row * columnCount + column]!).sort(), 0.5) ?? 0;
   return { i: medianOf(COLUMN.meanI), q: medianOf(COLUMN.meanQ) };
 }

@@ -37,6 +37,17 @@ export interface RunLayout {
   readonly leadSamples: number;
 }
 
+/** A channel's power in consecutive segments, and 1 for each that holds a signal. */
+export interface MarkedPowers {
+  readonly powers: Float64Array;
+  readonly marks: Uint8Array;
+  readonly floor: QuietLevel;
+  /** Where a signal never pauses: its power with the noise, and what stands out from that. */
+  readonly steady?: { readonly level: number; readonly marksOnTop: Uint8Array };
+}
+
+const [BELOW, ON_TOP] = [0, 1];
+
 /** In segments from the start of the run. */
 interface OpenInterval {
   readonly first: number;
@@ -55,7 +66,8 @@ export class ChannelTrack {
   private run!: RunLayout;
   private segmentCount = 0;
   private longestGap = 0;
-  private open: OpenInterval | undefined;
+  /** The interval that is open, and the one on top of it where that is a steady signal. */
+  private readonly open: (OpenInterval | undefined)[] = [undefined, undefined];
   private observedS = 0;
   private busyS = 0;
   private intervalCount = 0;
@@ -76,35 +88,47 @@ export class ChannelTrack {
   }
 
   /** Takes the next segments of the run. `bandShare` is the part of the capture that the channel has. */
-  add(powers: Float64Array, marks: Uint8Array, floor: QuietLevel, bandShare: number): void {
-    const base = this.segmentCount;
+  add({ powers, marks, floor, steady }: MarkedPowers, bandShare: number): void {
     const durationS = (marks.length * this.run.segmentSamples) / this.run.sampleRateHz;
-    this.segmentCount += marks.length;
     this.extraVariance = floor.extraVariance;
     this.observedS += durationS;
     this.floorSum += floor.level * bandShare * durationS;
-    for (let first = marks.indexOf(1); first >= 0;) {
-      let end = first;
-      let powerSum = 0;
-      while (end < marks.length && marks[end] === 1) powerSum += powers[end++]!;
-      this.closeIfOverBy(base + first);
-      this.open ??= { first: base + first, end: 0, snrSum: 0, markedCount: 0 };
-      this.open.end = base + end;
-      this.open.snrSum += powerSum / floor.level - (end - first);
-      this.open.markedCount += end - first;
-      first = marks.indexOf(1, end);
-    }
-    this.closeIfOverBy(this.segmentCount);
+    this.segmentCount += marks.length;
+    const powerBelow = (at: number): number => (steady?.marksOnTop[at] ? steady.level : powers[at]!);
+    this.join(BELOW, marks, (at) => powerBelow(at) / floor.level - 1);
+    if (steady) this.join(ON_TOP, steady.marksOnTop, (at) => (powers[at]! - steady.level) / floor.level);
+    for (const layer of [BELOW, ON_TOP]) this.closeIfOverBy(layer, this.segmentCount);
   }
 
-  closeInterval(): void {
-    if (this.open === undefined) return;
+  closeIntervals(): void {
+    for (const layer of [BELOW, ON_TOP]) this.closeIfOverBy(layer, Infinity);
+  }
+
+  get occupancy(): ChannelOccupancy {
+    const { frequencyHz, widthHz, observedS, busyS, intervalCount, highestSnrDb } = this;
+    const floorDb = toDb(observedS > 0 ? this.floorSum / observedS : 0);
+    return { frequencyHz, widthHz, observedS, busyS, intervalCount, floorDb, highestSnrDb };
+  }
+
+  private join(layer: number, marks: Uint8Array, snrAt: (at: number) => number): void {
+    const base = this.segmentCount - marks.length;
+    for (let at = marks.indexOf(1); at >= 0; at = marks.indexOf(1, at)) {
+      this.closeIfOverBy(layer, base + at);
+      const open = (this.open[layer] ??= { first: base + at, end: 0, snrSum: 0, markedCount: 0 });
+      for (; marks[at] === 1; open.markedCount++) open.snrSum += snrAt(at++);
+      open.end = base + at;
+    }
+  }
+
+  private closeIfOverBy(layer: number, segment: number): void {
+    const open = this.open[layer];
+    if (open === undefined || segment - open.end <= this.longestGap) return;
     const { timeS, firstSample, sampleRateHz, segmentSamples, leadSamples } = this.run;
-    const first = Math.max(0, this.open.first - GUARD_SEGMENTS);
-    const end = Math.min(this.segmentCount, this.open.end + GUARD_SEGMENTS);
-    const snrDb = toDb(Math.max(fromDb(-30), this.open.snrSum / this.open.markedCount));
-    this.open = undefined;
-    this.busyS += ((end - first) * segmentSamples) / sampleRateHz;
+    const first = Math.max(0, open.first - GUARD_SEGMENTS);
+    const end = Math.min(this.segmentCount, open.end + GUARD_SEGMENTS);
+    const snrDb = toDb(Math.max(fromDb(-30), open.snrSum / open.markedCount));
+    this.open[layer] = undefined;
+    if (layer === BELOW) this.busyS += ((end - first) * segmentSamples) / sampleRateHz;
     this.intervalCount++;
     this.highestSnrDb = Math.max(snrDb, this.highestSnrDb ?? snrDb);
     const fromSample = first === 0 ? 0 : leadSamples + first * segmentSamples;
@@ -118,15 +142,5 @@ export class ChannelTrack {
       startSample: firstSample + fromSample,
       sampleCount: untilSample - fromSample,
     });
-  }
-
-  get occupancy(): ChannelOccupancy {
-    const { frequencyHz, widthHz, observedS, busyS, intervalCount, highestSnrDb } = this;
-    const floorDb = toDb(observedS > 0 ? this.floorSum / observedS : 0);
-    return { frequencyHz, widthHz, observedS, busyS, intervalCount, floorDb, highestSnrDb };
-  }
-
-  private closeIfOverBy(segment: number): void {
-    if (this.open !== undefined && segment - this.open.end > this.longestGap) this.closeInterval();
   }
 }

@@ -7,7 +7,7 @@ import {
   spectrumSize,
   USUAL_WIDTH_HZ,
 } from "./channel-bins.js";
-import { holdsSilence } from "./channel-power.js";
+import { isSilent } from "./channel-power.js";
 import { Spectrometer } from "./spectrometer.js";
 import { meanOf, toDb } from "./statistics.js";
 import { type Verdict, WindowJudge } from "./window-judge.js";
@@ -172,7 +172,8 @@ export class EnergyDetector {
   private findFault(): Fault | undefined {
     const { spectrometer } = this;
     if (!this.sensing || spectrometer.rowCount < MIN_SEGMENTS) return "no-samples";
-    if (this.repeated || holdsSilence(spectrometer, 0, spectrometer.rowCount)) return "frozen";
+    if (this.repeated) return "frozen";
+    for (let row = 0; row < spectrometer.rowCount; row++) if (isSilent(spectrometer, row)) return "frozen";
     return spectrometer.clippedShare > CLIPPED_TOO_MUCH_TO_SENSE ? "overload" : undefined;
   }
 

@@ -1,5 +1,6 @@
 import { describe, expect, it, onTestFinished } from "vitest";
 import { Link } from "../../bench/support/link.js";
+import { EnergyDetector } from "../../src/sensing/detector.js";
 
 /** Which channels were busy in each slot, with noise-like users at 0 dB on since before the start. */
 async function verdicts(addStation, userChannels, slots) {
@@ -27,3 +28,38 @@ describe.each([
     },
   );
 });
+
+it.each([
+  [2e6, "rtlsdr", 2.4e6],
+  [8e6, "hackrf", 10e6],
+])(
+  "finds a flat user that fills a channel of %s Hz on a mock %s with a real front end",
+  async (widthHz, model, sampleRateHz) => {
+    const link = new Link({ environment: "cable" });
+    onTestFinished(() => link.close());
+    // 5 dB in the channel: the air counts SNR in 250 kHz.
+    const snrDb = 5 + 10 * Math.log10(widthHz / 250e3);
+    link.air.addPrimaryUser({ centreHz: 930e6, bandwidthHz: widthHz, snrDb, startMs: -1000 });
+    const radio = link.air.radio({ model, settings: { sampleRateHz } });
+    const detector = new EnergyDetector({
+      ...radio.profile,
+      channelWidthHz: widthHz,
+      falseAlarmRate: 1e-3,
+      holdOffMs: 0,
+    });
+    await radio.open();
+    for (const channel of [0, 1, 0, -1, 1, 0]) {
+      const centreHz = 930e6 + channel * widthHz;
+      await radio.listen(centreHz);
+      detector.begin(centreHz, [centreHz]);
+      for (let count = 0; count < sampleRateHz / 50;) {
+        const { samples } = await radio.read(link.clock.nowMs() + 100);
+        detector.push(samples);
+        count += samples.length / 2;
+      }
+      expect(detector.end(0)[0].reason).toBe(channel === 0 ? "energy" : "free");
+    }
+    detector.close();
+    await radio.close();
+  },
+);

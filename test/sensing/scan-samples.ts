@@ -16,6 +16,7 @@ export function scanSamples(
     leastSnrDb: defaults["min-snr"],
     mergeGapMs: defaults["merge-gap"],
     lookAheadS: 5,
+    onGainFall: () => {},
     ...changes,
   });
   scanner.begin({ tunedHz: 0, channelCentresHz: offsetsHz, timeS: 0, firstSample: 0 });

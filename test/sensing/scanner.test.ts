@@ -86,3 +86,67 @@ it("tells channels apart: a steady user, and a strong burst beside a weak one", 
     [80, 160],
   ]);
 });
+
+describe("a real front end", () => {
+  const scaled = (samples, gainDbAt) => samples.map((value, at) => value * 10 ** (gainDbAt(at / 500) / 20));
+
+  it("takes no run of constant samples for the floor or a signal, whatever its length and place", () => {
+    for (let trial = 0; trial < 40; trial++) {
+      const length = 2 * (300 + 397 * trial);
+      const start = trial % 2 === 0 ? 0 : 70_000 - length;
+      const samples = narrow(200, [tone(20, 150, 180)], { seed: trial, dc: 0.05 });
+      const intervals = scanSamples(
+        samples.fill([0, 0, -1, NaN, 0.3][trial % 5], start, start + length),
+        RATE_HZ,
+      );
+      expect(intervals).toMatchObject([
+        { startS: expect.closeTo(0.15, 2), endS: expect.closeTo(0.18, 2), snrDb: expect.closeTo(20, 0) },
+      ]);
+    }
+  });
+
+  it.each([
+    ["falls by 10 dB", (ms) => (ms > 213 ? -10 : 0)],
+    ["falls by 3 dB", (ms) => (ms > 207 ? -3 : 0)],
+    ["falls in the burst", (ms) => (ms > 115 ? -15 : 0)],
+    ["falls at the very end", (ms) => (ms > 965 ? -10 : 0)],
+    ["falls and comes back", (ms) => (ms > 140 && ms < 555 ? -10 : 0)],
+    ["falls and creeps back", (ms) => (ms > 140 ? Math.min(0, (ms - 800) / 60) : 0)],
+  ])("finds the bursts and no more where the gain %s", (_, gainDbAt) => {
+    const samples = scaled(narrow(1000, [tone(15, 100, 130), tone(5, 400, 430)], { dc: 0 }), gainDbAt);
+    for (const lookAheadS of [5, 0.25]) {
+      const falls = [];
+      const intervals = scanSamples(samples, RATE_HZ, {
+        lookAheadS,
+        onGainFall: (fallDb) => falls.push(fallDb),
+      });
+      expectSpans(intervals, [
+        [100, 130],
+        [400, 430],
+      ]);
+      expect(intervals[1].snrDb).toBeCloseTo(5, 0);
+      expect(falls).not.toEqual([]);
+    }
+  });
+
+  it("takes a signal that ends for no fall of the gain", () => {
+    const wide = { offsetHz: 0, snrDb: 10, bandwidthHz: 210e3, untilMs: 200 };
+    expectSpans(scanSamples(narrow(500, [wide]), RATE_HZ, { onGainFall: expect.unreachable }), [[0, 200]]);
+    const raised = scaled(narrow(500), (ms) => (ms < 200 ? 10 : 0));
+    expectSpans(scanSamples(raised, RATE_HZ, { onGainFall: undefined }), [[0, 200]]);
+  });
+
+  it.each([0, 10])("reports bursts on top of a steady carrier of %s dB apart from it", (snrDb) => {
+    const samples = narrow(1000, [{ offsetHz: -70e3, snrDb }, tone(12, 100, 130), tone(25, 480, 520)]);
+    for (const lookAheadS of [5, 0.25]) {
+      const intervals = scanSamples(samples, RATE_HZ, { lookAheadS });
+      expectSpans(intervals, [
+        [0, 999],
+        [100, 130],
+        [480, 520],
+      ]);
+      for (const [index, db] of [snrDb, 12, 25].entries())
+        expect(Math.abs(intervals[index].snrDb - db)).toBeLessThan(1);
+    }
+  });
+});

@@ -4,7 +4,7 @@ import type { Channels } from "../../options/quantities.js";
 import { PLAN_SETTINGS } from "../../protocol/settings.js";
 import * as radios from "../../radios/choice.js";
 import { isWithin } from "../../radios/profile.js";
-import type { Radio } from "../../radios/radio.js";
+import type { AnyRadio } from "../../radios/radio.js";
 import { type Clock, systemClock } from "../../runtime/clock.js";
 import { SassError } from "../../runtime/errors.js";
 import { spectrumSize, USUAL_WIDTH_HZ } from "../../sensing/channel-bins.js";
@@ -68,7 +68,7 @@ export async function openRadioCapture(request: SenseRequest, flags: Flags, warn
 async function chooseRadio(
   request: SenseRequest,
   onWarning: Warn,
-): Promise<{ radio: Radio; channels: Channels }> {
+): Promise<{ radio: AnyRadio; channels: Channels }> {
   const { radio: address, rate, frequency } = request;
   const options = { ...radios.radioOptionsOf(request), sampleRateHz: rate, onWarning };
   const plan = request.channels ?? PLAN_SETTINGS.channels.read(PLAN_SETTINGS.channels.default);
@@ -88,7 +88,7 @@ async function chooseRadio(
 
 /** Visits each tuning in turn, in whole sweeps, so that every channel is watched for as long. */
 export async function* sweepBlocks(
-  radio: Radio,
+  radio: AnyRadio,
   { tuningsHz, dwellMs, durationMs }: Sweep,
   stop: AbortSignal,
   warn: Warn,

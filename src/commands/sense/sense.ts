@@ -58,7 +58,8 @@ async function senseAndClose(
   const hasFiles = files.waterfall !== undefined || files.sigmf !== undefined;
   try {
     const reports = await reportsFor(capture, request, files, printer, warn);
-    await scan(capture, request, reports, printer, hasFiles ? stop : AbortSignal.any([stop, printer.closed]));
+    const scanner = scannerFor(capture, request, warn);
+    await scan(capture, scanner, reports, printer, hasFiles ? stop : AbortSignal.any([stop, printer.closed]));
   } catch (error) {
     if (!(error instanceof SassError && error.kind === "hung")) await capture.close();
     throw error;
@@ -84,20 +85,32 @@ async function reportsFor(
   return reports;
 }
 
-async function scan(
-  capture: Capture,
-  request: SenseRequest,
-  reports: readonly Report[],
-  printer: LineWriter,
-  stop: AbortSignal,
-): Promise<void> {
-  const scanner = new Scanner({
+function scannerFor(capture: Capture, request: SenseRequest, warn: Warn): Scanner {
+  let hasWarned = false;
+  const onGainFall = (fallDb: number): void => {
+    const fall = `The whole spectrum falls by ${fallDb.toFixed(0)} dB, which is taken for a change of gain.`;
+    if (!hasWarned)
+      warn(`${fall} A signal wider than the recording would look the same. Record with a fixed gain.`);
+    hasWarned = true;
+  };
+  return new Scanner({
     ...capture.shape,
     falseAlarmRate: request["false-alarm-rate"],
     leastSnrDb: request["min-snr"],
     mergeGapMs: request["merge-gap"],
     lookAheadS: capture.isLive ? LOOK_AHEAD_S.live : LOOK_AHEAD_S.recorded,
+    // A radio's gain is ours to set.
+    onGainFall: capture.recording && onGainFall,
   });
+}
+
+async function scan(
+  capture: Capture,
+  scanner: Scanner,
+  reports: readonly Report[],
+  printer: LineWriter,
+  stop: AbortSignal,
+): Promise<void> {
   const passOnIntervals = (): void => {
     const intervals = scanner.takeIntervals();
     for (const report of reports) report.addIntervals?.(intervals);

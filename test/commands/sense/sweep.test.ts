@@ -1,5 +1,6 @@
 import { expect, it, onTestFinished } from "vitest";
 import { MockAir } from "../../../src/radios/mock/mock-air.js";
+import { assumedProfile, parseRadioAddress } from "../../../src/radios/choice.js";
 import { radioProfile } from "../../../src/radios/models.js";
 import { DEFAULT_RADIO_SETTINGS } from "../../../src/radios/settings.js";
 import { VirtualClock } from "../../../src/runtime/virtual-clock.js";
@@ -30,7 +31,9 @@ it("keeps the DC spike out of a lone channel, and refuses what a radio cannot do
   expect([...planSweep(parseChannels("915M"), DONGLE).keys()]).toEqual([914.875e6]);
   expect(() => planSweep(parseChannels("900M:930M:5M"), DONGLE)).toThrow(/raise --rate/);
   expect(() => checkSweep([2.4e9], DONGLE)).toThrow(/cannot tune/);
-  expect(() => checkSweep([902e6, 904e6], radioProfile("rtl_tcp", "rtlsdr", 2.4e6))).toThrow(/cannot sweep/);
+  expect(() => checkSweep([902e6, 904e6], assumedProfile(parseRadioAddress("rtl_tcp")))).toThrow(
+    /cannot sweep/,
+  );
 });
 
 async function openDongle() {
