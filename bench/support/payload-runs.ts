@@ -2,7 +2,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { ErasureCoding } from "../../src/payload/coding/coded-format.js";
-import { Link } from "./link.js";
+import { seededRandom } from "../../src/runtime/random.js";
+import { Link, planOf } from "./link.js";
 import { seededBytes, SLOT_MS } from "./payload.js";
 
 interface FileRun {
@@ -106,6 +107,47 @@ export async function broadcastPastJammer({
     return {
       arrivedCount: sent.filter((datagram) => arrived.has(datagram.toString("latin1"))).length,
       burstLossRate: 1 - heardBursts! / sentBursts!,
+    };
+  } finally {
+    await link.close();
+  }
+}
+
+interface FirstLineRun {
+  readonly seed: number;
+  /** Puts a primary user on every channel, half the time. */
+  readonly isBusy?: boolean;
+  /** The receiver still follows an earlier run when this one starts. */
+  readonly isRestart?: boolean;
+}
+
+/** `echo hello | sassd bs`, at a random time after a receiver has begun to wait. */
+export async function sendFirstLine({
+  seed,
+  isBusy,
+  isRestart,
+}: FirstLineRun): Promise<{ lines: string[]; firstSlot: number; firstFreeSlot: number }> {
+  const random = seededRandom(seed);
+  const link = new Link({ plan: planOf(), seed });
+  for (const centreHz of isBusy ? link.plan.centresHz : [])
+    link.air.addPrimaryUser({ centreHz, busyMs: 1000, meanIdleMs: 1000 });
+  const earlierSlots = isRestart ? 40 : 0;
+  if (isRestart) link.baseStation({ slots: earlierSlots });
+  const receiver = link.receiver({ startMs: 3200 * random() });
+  const baseStation = link.baseStation({ startMs: earlierSlots * SLOT_MS + 3200 * (1 + random()) });
+  await baseStation.station.sendLine("hello");
+  baseStation.station.end();
+  let hasEnded = false;
+  try {
+    void baseStation.start().finally(() => (hasEnded = true));
+    await link.until(Infinity, () => hasEnded || receiver.messages.length > 0);
+    await link.until(link.clock.nowMs() + 2 * SLOT_MS);
+    const slots = baseStation.of("slot");
+    const firstSlot = slots.findIndex(({ payloadBytes = 0 }) => payloadBytes > 0);
+    return {
+      lines: [...receiver.messages],
+      firstSlot,
+      firstFreeSlot: slots.findIndex(({ outcome }) => outcome !== "busy"),
     };
   } finally {
     await link.close();

@@ -10,7 +10,6 @@ import { nameOnAir } from "./file-name.js";
 import { type BytePath, bytePath, type Listing, pathText, stampOf } from "./folder-listing.js";
 import { SenderLink } from "./sender-link.js";
 
-/** A file has stopped growing once it has not changed for this long. */
 const SETTLE_MS = 2000;
 const WATCH_EVERY_MS = 1000;
 /** A large folder is looked at less often, so that looking takes at most this share of the time. */
@@ -24,6 +23,8 @@ export interface FileSourcesOptions {
   readonly onEvent?: PayloadListener;
   /** How often files and folders are looked at. */
   readonly watchEveryMs?: number;
+  /** A file has stopped growing once it has not changed for this long. */
+  readonly settleMs?: number;
 }
 
 interface WatchedFile {
@@ -45,12 +46,14 @@ export class FileSources {
   private readonly scanner = new SenderLink();
   private readonly namedFiles = new Map<BytePath, WatchedFile>();
   private readonly folders = new Map<BytePath, WatchedFolder>();
+  private readonly settleMs: number;
   private lastJob: Promise<unknown> = Promise.resolve();
   private timer: NodeJS.Timeout | undefined;
   private closed = false;
 
   constructor(private readonly options: FileSourcesOptions) {
     this.carousel = new Carousel(options.capacityBytes);
+    this.settleMs = options.settleMs ?? SETTLE_MS;
   }
 
   async addFile(given: string): Promise<void> {
@@ -67,7 +70,7 @@ export class FileSources {
   async addFolder(given: string): Promise<void> {
     const path = bytePath(resolve(given));
     await this.refusing(given, async () => {
-      const listing = await this.scanner.run("listFolder", { folder: path, settleMs: SETTLE_MS });
+      const listing = await this.scanner.run("listFolder", { folder: path, settleMs: this.settleMs });
       const folder = this.folders.get(path) ?? { files: new Map(), problems: new Map() };
       this.folders.set(path, folder);
       void this.inTurn(() => this.followFolder(path, folder, listing));
@@ -119,7 +122,7 @@ export class FileSources {
       const startMs = performance.now();
       // While the folder cannot be listed, its files stay on the air for as long as they can be read.
       const listing = await this.scanner
-        .run("listFolder", { folder: path, settleMs: SETTLE_MS })
+        .run("listFolder", { folder: path, settleMs: this.settleMs })
         .catch(messageOf);
       listingMs += performance.now() - startMs;
       if (typeof listing !== "string") await this.followFolder(path, folder, listing);
@@ -136,7 +139,7 @@ export class FileSources {
       file.entry.onWithdrawn(stamp === "" ? "the file is gone" : "the file has been replaced");
     }
     restamp(file, stamp);
-    if (file.entry !== undefined || stamp === "" || file.isTried || !hasSettled(file)) return;
+    if (file.entry !== undefined || stamp === "" || file.isTried || !this.hasSettled(file)) return;
     file.isTried = true;
     await this.putNamedOnAir(path, file).then(
       () => this.report(path, 1, 0),
@@ -170,7 +173,7 @@ export class FileSources {
     for (const [path, stamp] of stamps) {
       const file = folder.files.get(path) ?? { stamp, stampSinceMs: performance.now(), isTried: false };
       folder.files.set(path, file);
-      if (!file.isTried && (settled.has(path) || hasSettled(file))) ripe.push([path, file]);
+      if (!file.isTried && (settled.has(path) || this.hasSettled(file))) ripe.push([path, file]);
     }
 
     // Each run begins somewhere else, or short runs would never reach the last file.
@@ -193,6 +196,10 @@ export class FileSources {
       }
     }
     if (addedCount + removedCount > 0) this.report(root, addedCount, removedCount);
+  }
+
+  private hasSettled({ stampSinceMs }: WatchedFile): boolean {
+    return performance.now() - stampSinceMs >= this.settleMs;
   }
 
   private reportProblems(root: BytePath, folder: WatchedFolder, problems: Listing["problems"]): void {
@@ -220,5 +227,3 @@ export class FileSources {
 function restamp(file: WatchedFile, stamp: string): void {
   if (stamp !== file.stamp) Object.assign(file, { stamp, stampSinceMs: performance.now(), isTried: false });
 }
-
-const hasSettled = ({ stampSinceMs }: WatchedFile): boolean => performance.now() - stampSinceMs >= SETTLE_MS;

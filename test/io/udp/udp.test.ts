@@ -41,5 +41,8 @@ describe("UDP", () => {
     await expect(listenForDatagrams(listener.address, outbox, () => {})).rejects.toThrow(
       "Choose a free port",
     );
+    await expect(listenForDatagrams(listener.address, outbox, () => {})).rejects.toMatchObject({
+      kind: "setup",
+    });
   });
 });
