@@ -1,7 +1,6 @@
 // What files and erasure coding cost, by themselves and over the whole link on the mock air.
 // With --full the link carries 1 MB files and 3200 datagrams, which takes about ten minutes.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { DEFAULT_ERASURE_CODING, type ErasureCoding } from "../src/payload/coding/coded-format.js";
 import { Outbox } from "../src/payload/outbox.js";
@@ -10,7 +9,7 @@ import { seededRandom } from "../src/runtime/random.js";
 import { broadcastFile, broadcastPastJammer } from "./support/payload-runs.js";
 import * as support from "./support/payload.js";
 
-const { CAPACITY_BYTES, SLOT_MS } = support;
+const { CAPACITY_BYTES, inScratchFolder, SLOT_MS } = support;
 const FULL = process.argv.includes("--full");
 const CHANNELS = [0, 1, 2, 3, 4, 5, 6, 7];
 const DATAGRAM_BYTES = 800;
@@ -24,15 +23,6 @@ const sum = (values: number[]): number => values.reduce((total, value) => total 
 function print(title: string, rows: Row[]): void {
   console.log(title);
   console.table(rows);
-}
-
-async function inScratchFolder<Result>(job: (folder: string) => Promise<Result>): Promise<Result> {
-  const folder = mkdtempSync(join(tmpdir(), "sassd-bench-"));
-  try {
-    return await job(folder);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
 }
 
 /** The worst excess of payload heard over the file's size, among receivers that join at random. */

@@ -132,9 +132,12 @@ export async function sendFirstLine({
   for (const centreHz of isBusy ? link.plan.centresHz : [])
     link.air.addPrimaryUser({ centreHz, busyMs: 1000, meanIdleMs: 1000 });
   const earlierSlots = isRestart ? 40 : 0;
-  if (isRestart) link.baseStation({ slots: earlierSlots });
-  const receiver = link.receiver({ startMs: 3200 * random() });
-  const baseStation = link.baseStation({ startMs: earlierSlots * SLOT_MS + 3200 * (1 + random()) });
+  if (isRestart) link.baseStation({ sampleRateHz: 2e6, slots: earlierSlots });
+  const receiver = link.receiver({ sampleRateHz: 1.024e6, startMs: 3200 * random() });
+  const baseStation = link.baseStation({
+    sampleRateHz: 2e6,
+    startMs: earlierSlots * SLOT_MS + 3200 * (1 + random()),
+  });
   await baseStation.station.sendLine("hello");
   baseStation.station.end();
   let hasEnded = false;

@@ -1,4 +1,7 @@
 // An outbox and an inbox without the modem between them, for tests and benchmarks.
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import type { ErasureCoding } from "../../src/payload/coding/coded-format.js";
 import type { PayloadEvent } from "../../src/payload/events.js";
 import type { MessageKind } from "../../src/payload/messages/message.js";
@@ -11,6 +14,17 @@ import { seededRandom } from "../../src/runtime/random.js";
 export const SLOT_MS = 200;
 /** What an unsigned burst of the default plan carries. */
 export const CAPACITY_BYTES = 815;
+
+export async function inScratchFolder<Result>(
+  job: (folder: string) => Result | Promise<Result>,
+): Promise<Result> {
+  const folder = mkdtempSync(join(tmpdir(), "sassd-bench-"));
+  try {
+    return await job(folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
 
 export function seededBytes(byteCount: number, seed = 1): Buffer {
   const random = seededRandom(seed);

@@ -54,6 +54,11 @@ describe("the first lines of a run", () => {
     );
   });
 
+  test("come soon after the lock, although a short line arrives in every slot", () => {
+    const bursts = burstsOfRun({}, 20, (outbox, slot) => void outbox.sendLine(`${slot}`));
+    expect(hear(bursts.slice(0, 11), (slot) => slot < 6).texts).toEqual(numbered(11));
+  });
+
   test("are all kept, even where they pass what a base station keeps", () => {
     const lines = numbered(12_000, 1000);
     expect(hear(atOnce(lines, { capacityBytes: 400_000 }), (slot) => slot < OPENING_BURSTS).texts).toEqual(
@@ -97,15 +102,15 @@ describe("with a minute of repeats", () => {
     expect([collector.texts, collector.lostCount]).toEqual([numbered(200).toSpliced(20, 41), 41]);
   });
 
-  test("datagrams are not repeated, and never wait for a line", () => {
+  test("datagrams are not repeated, and never wait for a missing line", () => {
     const bursts = burstsOfRun(MINUTE, 20, (outbox, slot) => {
       if (slot % 5 === 0) void outbox.sendLine(`line ${slot}`);
       else outbox.offerDatagram(Buffer.from(`${slot}`));
     });
-    const collector = hear(bursts, (slot) => slot === 5 || slot === 7);
+    const collector = hear(bursts, (slot) => slot === 5 || slot === 8);
     const of = (wanted) => collector.messages.filter(({ kind }) => kind === wanted);
     expect(of("line").map(({ bytes }) => `${bytes}`)).toEqual(["line 0", "line 5", "line 10", "line 15"]);
-    expect(of("datagram").filter(({ bytes, atMs }) => atMs !== SLOT_MS * Number(bytes))).toEqual([]);
+    expect(of("datagram").filter(({ bytes, atMs }) => atMs > SLOT_MS * (Number(bytes) + 1))).toEqual([]);
     expect([of("datagram").length, collector.lostCount]).toEqual([15, 1]);
   });
 

@@ -153,7 +153,9 @@ describe("a secret key's file", () => {
     const run = (line, input) => sassd(line.split(" "), { cwd, input });
     for (const name of ["club", "other"]) run(`keygen --secret ${name}`);
     expect(readdirSync(cwd)).toEqual(["club.secret", "other.secret"]);
-    expect(run("encode --secret-key club.secret --output a.sigmf-meta", "attack at dawn\n").status).toBe(0);
+    expect(
+      run("encode --secret-key club.secret --rate 1M --output a.sigmf-meta", "attack at dawn\n").status,
+    ).toBe(0);
     expect(run("decode a.sigmf-meta --secret-key club.secret").stdout).toBe("attack at dawn\n");
     expect(run("decode a.sigmf-meta --secret-key other.secret")).toMatchObject({
       stdout: "",

@@ -46,7 +46,7 @@ export const files = ioPlugIn({
     ),
   },
   async startInput({ file: paths }, station) {
-    for (const each of paths) await station.addFile(each);
+    for (const each of paths) await (isFolder(each) ? station.addFolder(each) : station.addFile(each));
     return paths.length === 0 ? undefined : {};
   },
   openOutput(values) {

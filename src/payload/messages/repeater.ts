@@ -5,8 +5,11 @@ import { isBefore, packBundle, type Position, type Stretch } from "./bundle.js";
 import type { Message } from "./message.js";
 import { DATAGRAM_PLACE, KEPT_OVERHEAD_BYTES, MAX_KEPT_BYTES, packRepeatHeader } from "./repeat-format.js";
 
-/** Even without spare slots, a receiver that waits at a gap must learn how far the repeats reach. */
-const MOST_BURSTS_BETWEEN_REPEATS = 15;
+/**
+ * A trickle of short lines leaves no slot spare, but loses nothing by sharing bursts. And even on a full link,
+ * a receiver that waits at a gap must learn how far the repeats reach.
+ */
+const MOST_BURSTS_BETWEEN_REPEATS = { trickle: 2, fullLink: 15 };
 /** These say that nothing is repeated any more. */
 const CLOSING_BURSTS = 2;
 
@@ -33,6 +36,7 @@ export class Repeater {
   private cursor: Position = { number: 0, offset: 0 };
   private openingLeft = 0;
   private isLastRound = false;
+  private isTrickle = false;
   private closingLeft = 0;
   private burstsSinceRepeat = 0;
 
@@ -51,8 +55,10 @@ export class Repeater {
 
   /** Whether new messages must wait for a repeat. */
   get isDue(): boolean {
+    const { trickle, fullLink } = MOST_BURSTS_BETWEEN_REPEATS;
+    if (this.isActive && this.isTrickle && this.burstsSinceRepeat >= trickle) return true;
     if (this.openingLeft > 0) return this.keptBytes >= MAX_KEPT_BYTES;
-    return this.isLastRound || (this.isActive && this.burstsSinceRepeat >= MOST_BURSTS_BETWEEN_REPEATS);
+    return this.isLastRound || (this.isActive && this.burstsSinceRepeat >= fullLink);
   }
 
   /** Begins an opening, since receivers have to find the base station. */
@@ -64,6 +70,9 @@ export class Repeater {
   /** Takes note of a bundle that has gone out. */
   keep({ messages, start, end }: Stretch): void {
     this.sentUntil = end;
+    const sentBytes = messages.reduce((sum, { bytes }) => sum + bytes.length + 1, 0);
+    this.isTrickle =
+      sentBytes < this.options.capacityBytes / 2 && messages.every(({ kind }) => kind === "line");
     if (this.openingLeft === 0 && this.options.repeatMs === 0) return;
     const sentMs = this.options.clock.nowMs();
     for (const [index, message] of messages.entries()) {
@@ -105,7 +114,8 @@ export class Repeater {
       payloadType: PAYLOAD_TYPE.repeat,
       payload: joinBytes([header, bundle]),
       commit: () => {
-        this.cursor = end;
+        // Or a steady flow of new lines would keep the round from ever starting again.
+        this.cursor = this.isLastRound || isBefore(end, until) ? end : first;
         this.burstsSinceRepeat = -1;
         this.isLastRound &&= isBefore(end, this.withoutHalfDatagram(this.sentUntil));
         if (!this.isActive) this.closingLeft--;
