@@ -16,5 +16,7 @@ export const COMMANDS: readonly (() => Command)[] = [
   (await import("./sequence/command.js")).sequenceCommand,
   (await import("./simulate/command.js")).simulateCommand,
   (await import("./figures/command.js")).figuresCommand,
+  (await import("./pu/command.js")).puCommand,
+  (await import("./report/command.js")).reportCommand,
   (await import("./usb-mock/command.js")).usbMockCommand,
 ];

@@ -20,6 +20,8 @@ const RADIOS = {
 } as const;
 
 export const BASE_STATION_NAME = "base station";
+/** Long enough for the receiver that joins late to get every line. */
+const REPEAT_MS = 60_000;
 const STEADY_CHANNEL = 5;
 const BURSTY_CHANNELS = [1, 3, 6];
 
@@ -56,6 +58,7 @@ export class Scene {
     const baseStation: BaseStation = new BaseStation({
       ...common,
       radio: this.air.radio({ model: "hackrf", crystalPpm: 10 }),
+      repeatMs: REPEAT_MS,
       onEvent: (event) => {
         observer.onEvent(BASE_STATION_NAME, event);
         if (event.event === "slot") baseStation.sendLine(`Hello number ${event.slot + 1}`).catch(() => {});

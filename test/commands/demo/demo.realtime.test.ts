@@ -2,7 +2,9 @@ import { execFile, spawn } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test } from "vitest";
+import { DEMO_RECEIVERS, Scene } from "../../../src/commands/demo/scene.js";
 import { packagePath } from "../../../src/runtime/package-path.js";
+import { VirtualClock } from "../../../src/runtime/virtual-clock.js";
 import { lacksProgram, SASSD, sassd, scratchFolder } from "../../support/environment.js";
 
 const run = promisify(execFile);
@@ -14,6 +16,16 @@ test("off a terminal the demo prints plain lines, with a lock and messages", () 
   expect(stdout).toMatch(/A locked after \d+ slots/);
   // Each message stands under the slot that carried it.
   expect(stdout).toMatch(/slot 15 .*A on 4: delivered\n +A received: Hello number 15\n/);
+});
+
+test("its receivers miss no line for having started late, though one drives through town", async () => {
+  const lines = new Map(DEMO_RECEIVERS.map(({ name }) => [name, []]));
+  const onMessage = (name, bytes) => lines.get(name).push(Buffer.from(bytes).toString());
+  await new Scene(new VirtualClock(), 1).play(50, new AbortController().signal, { onEvent() {}, onMessage });
+  for (const received of lines.values()) {
+    expect(received.length).toBeGreaterThan(44);
+    expect(received).toEqual(received.map((_, index) => `Hello number ${index + 1}`));
+  }
 });
 
 test("the demo fails if nothing arrived", () => {

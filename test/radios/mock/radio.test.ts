@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { skewedClock } from "../../support/skewed-clock.js";
+import { skewedClock } from "../../../bench/support/link-clock.js";
 import { capture, CENTRE_HZ, powerDb, sendAt, toneBurst, toneSnrDb, virtualAir } from "../../air/support.js";
 
 describe("a burst on the mock air", () => {
