@@ -138,7 +138,7 @@ export async function harm(untilMs: number, options: SenderOptions, { seed = 1, 
     sum(channels.map((each) => each.count)),
     sum(channels.map((each) => each.hitCount)),
   ];
-  const sent = sender.of("sent").filter(({ atMs }) => atMs > LEARNING_MS);
+  const sent = sender.of("sent").filter(({ startMs }) => startMs > LEARNING_MS);
   return {
     count,
     hitCount,

@@ -48,6 +48,7 @@ export async function broadcast(context: StationContext, job: Broadcast): Promis
   try {
     const warning = mayTransmit ? imageWarning(sender) : undefined;
     if (warning !== undefined) emit({ event: "warning", message: warning });
+    lookout.warmUp();
     await transmitter?.open();
     await runner.warmUp(sequence[watch.phase]!);
 

@@ -147,6 +147,7 @@ export class BaseStationSlot {
         throw error;
       })
       .finally(() => lookout.noteOwnBurstEnded());
+    lookout.noteTurn(result.outcome === "late");
     if (!("startedMs" in result)) return result;
 
     writer.advance();

@@ -1,4 +1,6 @@
+import { randomFillSync } from "node:crypto";
 import type { RadioSamples, SampleBlock } from "../../radios/radio.js";
+import { EnergyDetector } from "../../sensing/detector.js";
 import { Demodulator } from "../../waveforms/demodulator.js";
 import type { SensedChannel, SlotEvent, VoidCause } from "../events.js";
 import { blockEndMs } from "../sample-cursor.js";
@@ -27,6 +29,10 @@ interface Window {
 const STALENESS_MS = 8;
 /** A base station that starts this much after us may still have heard nothing of our burst. */
 const NEIGHBOURS_BLIND_MS = 35;
+const WARM_UP_WINDOWS = 3;
+const WARM_UP_LENGTH = 2 ** 19;
+const CAUTION_STEP_MS = 1;
+const CAUTION_KEPT = 0.99;
 
 /** All that a base station listens for: primary users on its channel, the traffic around it, and its own kind. */
 export class Lookout {
@@ -35,6 +41,7 @@ export class Lookout {
   private ownBurstEndMs = -Infinity;
   private surveyed: number[] = [];
   private checkCount = 0;
+  private cautionMs = 0;
 
   constructor(
     private readonly context: StationContext,
@@ -48,16 +55,36 @@ export class Lookout {
       this.demodulator = new Demodulator({ sampleRateHz, widthHz: context.plan.widthHz, offsetsHz: [0] });
   }
 
+  /** Judges some noise with a detector of its own. Code that has never run is too slow for the first turn. */
+  warmUp(): void {
+    const { plan, radio, falseAlarmRate } = this.context;
+    const { sampleRateHz, usableBandwidthHz, sampleBits } = radio.profile;
+    const detector = new EnergyDetector({
+      sampleRateHz,
+      usableBandwidthHz,
+      channelWidthHz: plan.widthHz,
+      falseAlarmRate,
+      holdOffMs: 0,
+    });
+    const noise = new (sampleBits === 16 ? Int16Array : Int8Array)(WARM_UP_LENGTH);
+    for (let window = 0; window < WARM_UP_WINDOWS; window++) {
+      detector.begin(this.tuningsHz[0]!, [plan.centresHz[0]!]);
+      detector.push(randomFillSync(noise));
+      detector.end(0);
+    }
+    detector.close();
+  }
+
   /** A check takes samples from the first moment, and needs no block to end at the turn. */
   tune(channel: number, slotStartMs: number, isCheck: boolean): Promise<void> {
-    const untilMs = isCheck ? undefined : slotStartMs + this.budget.senseUntilMs;
+    const untilMs = isCheck ? undefined : slotStartMs + this.budget.senseUntilMs - this.cautionMs;
     return this.context.radio.listen(this.tuningsHz[channel]!, untilMs);
   }
 
   /** A verdict only if it rests on enough fresh, unbroken samples. It returns as early as it can. */
   async sense(channel: number, slotStartMs: number): Promise<Look | VoidCause> {
     const { radio, clock } = this.context;
-    const untilMs = slotStartMs + this.budget.senseUntilMs;
+    const untilMs = slotStartMs + this.budget.senseUntilMs - this.cautionMs;
     const window = this.begin(channel, slotStartMs);
     let block = await radio.read(untilMs);
     while (block !== undefined && !this.isLast(block, untilMs) && clock.nowMs() < untilMs + STALENESS_MS) {
@@ -97,6 +124,12 @@ export class Lookout {
       await listen(slotStartMs + burstEndMs, () => heardHeader() || window.newestMs >= lastHeaderMs);
     await this.stop();
     return typeof look === "string" ? look : { ...look, heardHeader: heardHeader() };
+  }
+
+  /** A host that misses the turn gets more time for it, at the price of a longer blind time, and then less again. */
+  noteTurn(wasLate: boolean): void {
+    const cautionMs = wasLate ? 2 * this.cautionMs + CAUTION_STEP_MS : this.cautionMs * CAUTION_KEPT;
+    this.cautionMs = Math.min(cautionMs, this.budget.mostCautionMs);
   }
 
   noteOwnBurstEnded(): void {

@@ -14,7 +14,7 @@ const SLOTS_BETWEEN_NETWORKS = 3;
  * Shorter slots than these count for less. A station that drifts into our phase is heard long before the two
  * send at the same instant, so checks that find nobody grow rarer.
  */
-const FREE_SLOTS_TO_FIRST_CHECK = [48, 72] as const;
+const FREE_SLOTS_TO_FIRST_CHECK = [46, 68] as const;
 const FREE_SLOTS_BETWEEN_CHECKS = [56, 88] as const;
 const FREE_SLOTS_AFTER_MOVE = [8, 24] as const;
 const WHOLE_SLOT_MS = 200;
@@ -32,6 +32,7 @@ const BUSY_SLOTS_TO_GIVE_UP = 12;
 /** Each move that follows another within this many slots is held off four times as long. */
 const MOVES_REMEMBERED_SLOTS = 3000;
 const FIRST_HOLD_SLOTS = 4;
+const LONGEST_HOLD_SLOTS = 4096;
 
 /**
  * Keeps a base station out of another's phase. The later of two finds every slot busy, and two that send at
@@ -96,6 +97,8 @@ export class PhaseWatch {
     const busyCount = this.busyFlags.filter(Boolean).length;
     if (busyCount < BLOCKED_OF_16 / 3) [this.restSlots, this.restUntilSlot] = [FIRST_REST_SLOTS, 0];
     if (slot < this.movedInSlot + this.holdSlots) return false;
+    // Networks with neighbouring ids, in one phase, then never check in the same slot.
+    if (((slot + this.phase) % this.frameSlots) % 4 !== this.networkId % 4) return false;
     return this.freeSlotsToCheck <= 0 || (busyCount >= BLOCKED_OF_16 && slot >= this.restUntilSlot);
   }
 
@@ -110,8 +113,8 @@ export class PhaseWatch {
   /** The slot grid stays, so receivers keep their clock. One slot either way could still overlap the other's. */
   private move(slot: number): true {
     this.phase = (this.phase + this.draw([2, this.frameSlots - 2])) % this.frameSlots;
-    const isSoon = slot - this.movedInSlot < MOVES_REMEMBERED_SLOTS;
-    this.holdSlots = isSoon ? 4 * this.holdSlots : FIRST_HOLD_SLOTS;
+    const isSoon = slot - this.movedInSlot < this.holdSlots + MOVES_REMEMBERED_SLOTS;
+    this.holdSlots = isSoon ? Math.min(4 * this.holdSlots, LONGEST_HOLD_SLOTS) : FIRST_HOLD_SLOTS;
     this.movedInSlot = slot;
     this.check = undefined;
     this.busyFlags = [];

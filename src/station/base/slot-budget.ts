@@ -15,6 +15,8 @@ export interface SlotBudget {
   /** From when a check for another base station listens, if the last slot was silent. */
   readonly checkAtMs: number;
   readonly senseUntilMs: number;
+  /** How much sooner sensing may end on a host that proves too slow for `senseUntilMs`. */
+  readonly mostCautionMs: number;
   readonly burstStartMs: number;
   readonly burstEndMs: number;
   readonly latestStartMs: number;
@@ -43,6 +45,7 @@ export function slotBudget(
     listenAtMs: senseUntilMs - listeningMs,
     checkAtMs: senseUntilMs - slotMs,
     senseUntilMs,
+    mostCautionMs: Math.max(0, looseMarginMs - schedulingMarginMs),
     burstStartMs,
     burstEndMs,
     latestStartMs: burstStartMs + Math.min(tailMs / 2, 5),

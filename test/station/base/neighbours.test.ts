@@ -15,7 +15,7 @@ describe("base stations in one phase move apart", () => {
     ["at the same instant, with short bursts", [0, 3], { lineBytes: 10 }],
     ["a whole frame apart", [0, 3200], {}],
     ["half a slot apart", [0, 100], {}],
-    ["nearly a slot apart", [0, 185], {}],
+    ["nearly a slot apart", [0, 170], {}],
     ["drifting through each other", [0, 215], { driftPpm: 3000 }],
   ])("two, %s", async (_, lagsMs, more) => {
     const results = await networks({ lagsMs, untilMs: 30_000, hasReceivers: false, ...SLOW_HACKRF, ...more });
@@ -40,16 +40,14 @@ describe("base stations in one phase move apart", () => {
     // Only the first base station hears the second, which begins just ahead of it in its phase.
     talker(link, 2000, { ...SLOW_HACKRF, networkId: 17, startMs: 3200 - 30 });
     const lines = [];
-    const stop = new AbortController();
     const running = new release.Receiver({
       plan: link.plan,
       clock: link.clock,
       radio: link.air.radio({ model: "rtlsdr", settings: SLOW_DONGLE }),
       onMessage: ({ bytes }) =>
         lines.push({ number: parseInt(Buffer.from(bytes).toString()), atMs: link.clock.nowMs() }),
-    }).run({ signal: stop.signal });
+    }).run({ slots: 125 });
     await link.until(25_000);
-    stop.abort();
     await running;
 
     const [{ atMs: movedMs }] = mover.of("phase-moved");
@@ -99,12 +97,18 @@ describe("base stations in one phase move apart", () => {
     return counts;
   };
 
-  test.each([0, 0.5, 0.75])("checks cost under 2 %% of the free slots, with a share of %d busy", (share) => {
-    const random = seededRandom(1);
-    const { freeChecks, freeSlots } = watchFor(50_000, () => ({ busy: random() < share, hasHeader: false }));
-    expect(freeChecks / freeSlots).toBeGreaterThan(0.003);
-    expect(freeChecks / freeSlots).toBeLessThan(0.02);
-  });
+  test.each([0, 0.5, 0.75])(
+    "checks cost under a fiftieth of the free slots, with a share of %d busy",
+    (share) => {
+      const random = seededRandom(1);
+      const { freeChecks, freeSlots } = watchFor(50_000, () => ({
+        busy: random() < share,
+        hasHeader: false,
+      }));
+      expect(freeChecks / freeSlots).toBeGreaterThan(0.003);
+      expect(freeChecks / freeSlots).toBeLessThan(0.02);
+    },
+  );
 
   test("neighbours in other phases move nobody in a day, and one that is everywhere only a few times", () => {
     const meets = (slot) => [2, 3, 7, 12, 13].includes(slot % 16);

@@ -109,7 +109,7 @@ describe("the duty cycle outlives a run", () => {
     await link.until(1000);
     disk.hangs = true;
     await link.until(8000);
-    expect(outcomes(sender, 2500)).toEqual(new Array(28).fill("limited"));
+    expect(outcomes(sender, 2500)).toEqual(new Array(27).fill("limited"));
     expect(sender.of("warning")[0].message).toMatch(/disk is slow/);
     disk.hangs = false;
     disk.resume();
