@@ -87,6 +87,7 @@ export function usbRig({ devices }: { devices: readonly UsbDeviceSpec[] }) {
 
   return {
     air,
+    bus,
     env,
     /** The working directory of what is started here. */
     folder,

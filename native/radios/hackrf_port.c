@@ -1,5 +1,6 @@
 #include "hackrf_port.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,6 +20,8 @@ enum {
   FLUSH_STEP_MS = 10,
   FLUSH_STEPS = 12,
   SILENCE_WAIT_MS = 200,
+  LONGEST_START_DELAY_MS = 40,
+  TRANSFERS_IN_FLIGHT = 4,
 };
 
 struct hackrf_port {
@@ -39,6 +42,12 @@ struct hackrf_port {
   /* When the next unsent byte must be on the air, at the latest. */
   double due_ms;
   double byte_ms;
+  double start_delay_ms;
+  double started_ms;
+  sample_ring *source;
+  double taken_bytes;
+  double end_byte;
+  bool is_starved;
   bool is_late;
   bool is_cut;
   bool is_flush_over;
@@ -123,10 +132,38 @@ static int on_received(usb_block *block) {
   return 0;
 }
 
-void port_start_rx(hackrf_port *port, double frequency_hz, bool amplifier, port_report *report) {
-  *report = (port_report){0};
+/* False if it was cancelled. The lock must be held. */
+static bool await_time(hackrf_port *port, double time_ms) {
+  while (!port->is_cancelled && monotonic_cond_wait(&port->changed, &port->lock, time_ms)) continue;
+  return !port->is_cancelled;
+}
+
+/* With a PortaPack the firmware waits for that board's oscillator, after it has acknowledged the start.
+ * Its own count of samples tells for how long. A pause of ours can only make the result smaller. */
+static void measure_start_delay(hackrf_port *port, double bytes_per_ms, port_report *report) {
+  double acknowledged_ms = monotonic_ms();
+  for (int step = 0; step < LONGEST_START_DELAY_MS && report->failed_call == NULL; step++) {
+    monotonic_sleep_until(monotonic_ms() + 1);
+    double asked_ms = monotonic_ms();
+    read_counters(port, report);
+    double counted_ms = report->byte_count / bytes_per_ms;
+    bool is_of_last_stream = counted_ms > monotonic_ms() - report->started_ms;
+    if (counted_ms == 0 || is_of_last_stream) continue;
+    if (report->shortfall_count == 0) report->start_delay_ms = fmax(0, asked_ms - acknowledged_ms - counted_ms);
+    return;
+  }
+}
+
+void port_start_rx(hackrf_port *port, double frequency_hz, bool amplifier, double start_ms, double bytes_per_ms,
+                   port_report *report) {
+  *report = (port_report){.start_delay_ms = -1};
   if (!prepare_start(port, frequency_hz, amplifier, report)) return;
-  succeeded(report, "hackrf_start_rx", port->library.start_rx(port->device, on_received, port->ring));
+  pthread_mutex_lock(&port->lock);
+  await_time(port, start_ms);
+  pthread_mutex_unlock(&port->lock);
+  report->started_ms = monotonic_ms();
+  if (!succeeded(report, "hackrf_start_rx", port->library.start_rx(port->device, on_received, port->ring))) return;
+  if (bytes_per_ms > 0) measure_start_delay(port, bytes_per_ms, report);
 }
 
 void port_stop_rx(hackrf_port *port, port_report *report) {
@@ -162,17 +199,44 @@ static size_t fill_transfer(hackrf_port *port, uint8_t *buffer, size_t buffer_by
   return transfer_bytes;
 }
 
+/* Bytes that have not come in time are replaced by zeros, so that those after them keep their times. */
+static size_t fill_from_source(hackrf_port *port, uint8_t *buffer) {
+  size_t transfer_bytes = port->unsent_bytes;
+  size_t wanted_bytes = port->is_late ? 0 : (size_t)fmin(port->end_byte - port->taken_bytes, (double)transfer_bytes);
+  memset(buffer, 0, transfer_bytes);
+  if (!ring_copy(port->source, port->taken_bytes, buffer, wanted_bytes)) port->is_starved = true;
+  port->taken_bytes += (double)transfer_bytes;
+  port->due_ms = monotonic_ms() + port->start_delay_ms + TRANSFERS_IN_FLIGHT * (double)transfer_bytes * port->byte_ms;
+  return transfer_bytes;
+}
+
+void port_follow_stream(hackrf_port *port, double end_byte, double *taken_and_started) {
+  pthread_mutex_lock(&port->lock);
+  port->end_byte = end_byte;
+  taken_and_started[0] = port->taken_bytes;
+  taken_and_started[1] = port->is_late ? 0 : port->started_ms;
+  pthread_mutex_unlock(&port->lock);
+}
+
 static int on_block_wanted(usb_block *block) {
   hackrf_port *port = block->tx_context;
   size_t room = (size_t)block->buffer_length;
   pthread_mutex_lock(&port->lock);
+  if (port->source != NULL && port->taken_bytes >= port->end_byte) port->unsent_bytes = 0;
   bool is_overdue = port->unsent_bytes > 0 && monotonic_ms() > port->due_ms;
-  if (port->is_first_block) port->is_late = is_overdue;
-  /* After a pause of the process, the rest would go out on a channel that was sensed long ago. */
-  else if (is_overdue && !port->is_late) port->is_cut = true;
+  if (port->is_first_block) {
+    port->is_late = is_overdue;
+    port->due_ms += port->start_delay_ms;
+  } else if (is_overdue && !port->is_late && port->source == NULL) {
+    /* After a pause of the process, the rest would go out on a channel that was sensed long ago. */
+    port->is_cut = true;
+  }
   port->is_first_block = false;
   if (port->is_cut) pthread_cond_broadcast(&port->changed);
-  size_t length = port->unsent_bytes == 0 || port->is_cut ? 0 : fill_transfer(port, block->buffer, room);
+  size_t length = 0;
+  if (port->unsent_bytes > 0 && !port->is_cut) {
+    length = port->source == NULL ? fill_transfer(port, block->buffer, room) : fill_from_source(port, block->buffer);
+  }
   pthread_mutex_unlock(&port->lock);
   block->valid_length = (int)length;
   return length == 0 ? -1 : 0;
@@ -190,7 +254,7 @@ static void on_flushed(void *context, int success) {
 /* BURST_SENT here means that it may start now. */
 static int await_start(hackrf_port *port, const uint8_t *samples, size_t length, const burst_plan *plan) {
   pthread_mutex_lock(&port->lock);
-  while (!port->is_cancelled && monotonic_cond_wait(&port->changed, &port->lock, plan->start_ms)) continue;
+  await_time(port, plan->start_ms);
   int outcome = monotonic_ms() <= plan->latest_start_ms ? BURST_SENT : BURST_LATE;
   if (port->is_cancelled) outcome = BURST_CANCELLED;
   if (outcome == BURST_SENT) {
@@ -199,26 +263,33 @@ static int await_start(hackrf_port *port, const uint8_t *samples, size_t length,
     port->transfers_left = plan->transfer_count;
     port->due_ms = plan->latest_start_ms + MODE_REQUEST_MS;
     port->byte_ms = plan->duration_ms / (double)length;
+    port->start_delay_ms = plan->start_delay_ms;
+    port->source = plan->source;
     port->is_first_block = port->may_be_transmitting = true;
-    port->is_late = port->is_cut = port->is_flush_over = port->is_flushed = false;
+    port->is_late = port->is_cut = port->is_starved = port->is_flush_over = port->is_flushed = false;
   }
   pthread_mutex_unlock(&port->lock);
   return outcome;
 }
 
-static int await_flush(hackrf_port *port, double due_ms) {
+static int await_flush(hackrf_port *port, double started_ms, double duration_ms) {
   pthread_mutex_lock(&port->lock);
+  port->started_ms = started_ms;
+  double due_ms = started_ms + port->start_delay_ms + duration_ms;
   int steps_left = FLUSH_STEPS;
   while (!port->is_cancelled && !port->is_late && !port->is_cut && !port->is_flush_over) {
     if (monotonic_cond_wait(&port->changed, &port->lock, due_ms)) continue;
+    bool is_flowing = port->source != NULL && port->due_ms > monotonic_ms();
+    if (is_flowing) steps_left = FLUSH_STEPS;
     if (steps_left-- == 0) break;
     due_ms = monotonic_ms() + FLUSH_STEP_MS;
   }
   int outcome = port->is_cancelled ? BURST_CANCELLED : BURST_NOT_FLUSHED;
-  if (port->is_flushed) outcome = BURST_SENT;
+  if (port->is_flushed) outcome = port->is_starved ? BURST_CUT : BURST_SENT;
   if (port->is_cut) outcome = BURST_CUT;
   if (port->is_late) outcome = BURST_LATE;
   port->unsent_bytes = 0;
+  port->source = NULL;
   pthread_mutex_unlock(&port->lock);
   return outcome;
 }
@@ -227,7 +298,7 @@ static void send_burst(hackrf_port *port, const burst_plan *plan, port_report *r
   if (!succeeded(report, "hackrf_start_tx", port->library.start_tx(port->device, on_block_wanted, port))) return;
   report->started_ms = monotonic_ms();
   if (report->started_ms > plan->latest_start_ms + PAUSED_START_MS) set_flag(port, &port->is_cut, true);
-  report->burst_outcome = await_flush(port, report->started_ms + plan->duration_ms);
+  report->burst_outcome = await_flush(port, report->started_ms, plan->duration_ms);
   if (!succeeded(report, "hackrf_stop_tx", port->library.stop_tx(port->device))) return;
   set_flag(port, &port->may_be_transmitting, false);
   read_final_counters(port, report);
@@ -246,6 +317,10 @@ void port_transmit(hackrf_port *port, const uint8_t *samples, size_t length, con
   }
   /* A failed start can leave the radio transmitting, and a stop then sends nothing. A close always does. */
   if (report->failed_call != NULL) port_close(port);
+  pthread_mutex_lock(&port->lock);
+  report->taken_bytes = port->taken_bytes;
+  port->taken_bytes = port->started_ms = 0;
+  pthread_mutex_unlock(&port->lock);
 }
 
 void port_cancel(hackrf_port *port) { set_flag(port, &port->is_cancelled, true); }

@@ -46,8 +46,12 @@ typedef struct {
   uint32_t byte_count;
   uint32_t shortfall_count;
   int burst_outcome;
-  /* 0 if transmit mode was never entered. */
+  /* When a stream was asked for, or a burst's start acknowledged. 0 if transmit mode was never entered. */
   double started_ms;
+  /* From the acknowledgement of a start to its first sample; negative if it was not measured. */
+  double start_delay_ms;
+  /* Of a stream, in whole transfers. */
+  double taken_bytes;
 } port_report;
 
 enum { BURST_SENT, BURST_LATE, BURST_CANCELLED, BURST_NOT_FLUSHED, BURST_CUT };
@@ -60,9 +64,13 @@ typedef struct {
   /* At least 1. See transfer-planner.ts for why it matters. */
   uint32_t transfer_count;
   bool amplifier;
+  /* The times above are those of the start call. The first sample leaves this much later. */
+  double start_delay_ms;
+  /* For a stream, whose bytes are taken from here at the pace of the air. Otherwise NULL. */
+  sample_ring *source;
 } burst_plan;
 
-/* The port owns the device from here on. Make one call at a time, except for cancel and silence. */
+/* The port owns the device from here on. Make one call at a time, except for the last three. */
 SASS_EXPORT hackrf_port *port_create(const hackrf_functions *library, void *device, sample_ring *ring,
                                      bool bias_tee);
 
@@ -70,16 +78,23 @@ SASS_EXPORT hackrf_port *port_create(const hackrf_functions *library, void *devi
 SASS_EXPORT void port_close(hackrf_port *port);
 SASS_EXPORT void port_free(hackrf_port *port);
 
-SASS_EXPORT void port_start_rx(hackrf_port *port, double frequency_hz, bool amplifier, port_report *report);
+/* Starts no sooner than `start_ms`. Given the stream's `bytes_per_ms`, it also measures the start's delay. */
+SASS_EXPORT void port_start_rx(hackrf_port *port, double frequency_hz, bool amplifier, double start_ms,
+                               double bytes_per_ms, port_report *report);
 SASS_EXPORT void port_stop_rx(hackrf_port *port, port_report *report);
 
 /* While receiving: tunes if need be, then reads the counters. */
 SASS_EXPORT void port_tune_and_count(hackrf_port *port, double frequency_hz, port_report *report);
 SASS_EXPORT bool port_is_streaming(hackrf_port *port);
 
-/* Waits for the start, sends, and leaves transmit mode. If a call fails, it closes the device to be sure. */
+/* Waits for the start, sends, and leaves transmit mode. If a call fails, it closes the device to be sure.
+ * For a stream, `length` and the plan's duration are those of one transfer. */
 SASS_EXPORT void port_transmit(hackrf_port *port, const uint8_t *samples, size_t length, const burst_plan *plan,
                                port_report *report);
+
+/* Says how long a stream is, or INFINITY while that is not known, which must also be said before it starts.
+ * Gives the bytes taken so far, and when the start was acknowledged, or 0. Does not wait. */
+SASS_EXPORT void port_follow_stream(hackrf_port *port, double end_byte, double *taken_and_started);
 
 /* Ends the present burst, or the wait for it, and forbids any other. Does not wait. */
 SASS_EXPORT void port_cancel(hackrf_port *port);

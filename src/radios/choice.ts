@@ -2,7 +2,7 @@ import { canonicalName, quoted, refuse, suggestion } from "../options/mistakes.j
 import type { ValuesOf } from "../options/setting.js";
 import { formatHz } from "../runtime/units.js";
 import type { OptionsOf, RadioAddress, RadioNeeds, RadioPlugin, RadioRequest } from "./plugin.js";
-import type { RadioSettingGroup } from "./plugin.js";
+import type { RadioSetting, RadioSettingGroup } from "./plugin.js";
 import { isWithin, radiates, type RadioProfile } from "./profile.js";
 import type { Radio } from "./radio.js";
 import * as RADIOS from "./registry.js";
@@ -44,10 +44,10 @@ export function radioOptionsOf(values: RadioValues): RadioOptions {
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as RadioOptions;
 }
 
-/** `NAME` or `NAME:DEVICE`, with the name in any letter case. */
+/** `NAME` or `NAME:DEVICE`, in any letter case. rtl_tcp's own banner writes `NAME=DEVICE`. */
 export function parseRadioAddress(text: string): RadioAddress {
-  const [name = "", ...rest] = text.split(":");
-  const device = rest.join(":").trim();
+  const [name = ""] = text.split(/[:=]/);
+  const device = text.slice(name.length + 1).trim();
   if (/\p{Cc}/u.test(device)) refuse(`${quoted(text)} has a control character in it.`);
   const plugin = pluginOf({ kind: name });
   return { kind: plugin.name, ...(plugin.readAddress(device) as object) };
@@ -61,6 +61,7 @@ export function pluginOf({ kind }: RadioAddress): RadioPlugin {
 }
 
 export function requestOf(address: RadioAddress, options: RadioOptions, needs: RadioNeeds): RadioRequest {
+  checkOptions(options);
   const { onWarning = (message): void => process.emitWarning(message) } = options;
   const entries = Object.values(DECLARED).map((setting): [string, unknown] => [
     setting.option,
@@ -68,6 +69,29 @@ export function requestOf(address: RadioAddress, options: RadioOptions, needs: R
       (setting.repeatable ? [] : setting.default && setting.read(setting.default, ".")),
   ]);
   return { ...needs, address, onWarning, settings: Object.fromEntries(entries) as RadioRequest["settings"] };
+}
+
+/** What a setting's name in the library says of its type, where it has no default to tell by. */
+function typeOf({ option, repeatable, read, default: initial }: RadioSetting): string | undefined {
+  if (repeatable) return "object";
+  if (/(Hz|Ms|Kmh)$/.test(option)) return "number";
+  if (option.endsWith("Path")) return "string";
+  const type = initial === undefined ? undefined : typeof read(initial, ".");
+  return type === "number" || type === "boolean" ? type : undefined;
+}
+
+/** A misspelt key or a wrong type would pass for the default. The drivers check the ranges. */
+function checkOptions(options: RadioOptions): void {
+  if (typeof options !== "object" || options === null) refuse("A radio's options must be an object.");
+  const types = new Map(Object.values(DECLARED).map((setting) => [setting.option, typeOf(setting)]));
+  types.set("onWarning", "function");
+  for (const [key, value] of Object.entries(options)) {
+    if (!types.has(key))
+      refuse(`A radio has no option ${quoted(key)}. ${suggestion(key, [...types.keys()])}`);
+    const type = types.get(key) ?? typeof value;
+    if (value !== undefined && typeof value !== type)
+      refuse(`A radio's ${key} must be of type ${type}, not ${typeof value}.`);
+  }
 }
 
 /** As far as it is known without the device. */

@@ -15,6 +15,12 @@ const TICK_MS = 250;
 /** Runs one device's C calls off the event loop, each with a deadline. Await each before the next. */
 export class ForeignCalls {
   private hung: DriverError | undefined;
+  private leftMs = 0;
+
+  /** The call in progress has shown that it is still at work, so its deadline counts from now. */
+  noteProgress(): void {
+    this.leftMs = Math.max(this.leftMs, HUNG_AFTER_MS);
+  }
 
   /** Rejects with kind `hung` if this call, or any before it, never returned. */
   run<Args extends unknown[], Result>(foreign: Foreign<Args, Result>, ...args: Args): Promise<Result> {
@@ -35,10 +41,10 @@ export class ForeignCalls {
         if (error) reject(error);
         else resolve(result);
       });
-      let leftMs = Math.max(0, expectedMs) + HUNG_AFTER_MS;
+      this.leftMs = Math.max(0, expectedMs) + HUNG_AFTER_MS;
       const ticker = setInterval(() => {
-        leftMs -= TICK_MS;
-        if (leftMs > 0) return;
+        this.leftMs -= TICK_MS;
+        if (this.leftMs > 0) return;
         clearInterval(ticker);
         this.hung = new DriverError(
           "hung",

@@ -149,6 +149,25 @@ export class HardwareRadio<Samples extends RadioSamples = Int8Array> implements 
   }
 }
 
+/** Opens a device for a question. Undefined if it cannot be had now; opening it for good will say why. */
+export async function askDevice<Opened extends Connection, Answer>(
+  profile: RadioProfile,
+  connect: () => Promise<Opened>,
+  ask: (radio: Radio, connection: Opened) => Answer | Promise<Answer>,
+): Promise<Answer | undefined> {
+  let connection: Opened | undefined;
+  const radio = new HardwareRadio(profile, async () => (connection = await connect()));
+  try {
+    await radio.open();
+    return await ask(radio, connection!);
+  } catch (error) {
+    if (error instanceof SassError && error.kind !== "hung") return undefined;
+    throw error;
+  } finally {
+    await radio.close();
+  }
+}
+
 export function closedError(): SassError {
   return new SassError("radio", "The radio is closed.");
 }

@@ -2,6 +2,7 @@ import { DriverError } from "./driver-error.js";
 import type { RadioRequest } from "./plugin.js";
 import { isWithin, type RadioProfile, type Range } from "./profile.js";
 import { DEFAULT_RADIO_SETTINGS, type RadioSettings } from "./settings.js";
+import { R82XX_RANGE_HZ } from "./tuners.js";
 
 /** The two devices that several plug-ins drive or play. */
 export type DeviceModel = "hackrf" | "rtlsdr";
@@ -25,19 +26,25 @@ export function settingsFor(model: DeviceModel, given: Partial<RadioSettings> = 
 export const HACKRF_TRANSFER_BYTES = 262_144;
 export const RTLSDR_TRANSFER_BYTES = 16_384;
 
-const HACKRF_FILTERS_HZ = [1.75, 2.5, 3.5, 5, 5.5, 6, 7, 8, 9, 10, 12, 14, 15, 20].map((mhz) => mhz * 1e6);
+export const HACKRF_FILTERS_HZ = [1.75, 2.5, 3.5, 5, 5.5, 6, 7, 8, 9, 10, 12, 14, 15, 20].map(
+  (mhz) => mhz * 1e6,
+);
 
-/** The widest baseband filter that still keeps aliases out of the band we use. */
+/** As libhackrf would choose. A wider one is only some 4 dB down at half the sample rate. */
+export function aliasFreeFilterHz(sampleRateHz: number): number {
+  return HACKRF_FILTERS_HZ.findLast((filterHz) => filterHz <= 0.75 * sampleRateHz) ?? 1.75e6;
+}
+
+/** The widest baseband filter that is of use. Signals just outside it fold into its edges. */
 export function hackrfFilterHz(sampleRateHz: number): number {
   return HACKRF_FILTERS_HZ.findLast((filterHz) => filterHz <= 0.9 * sampleRateHz) ?? 1.75e6;
 }
 
 /** The rate given, or else the lowest of the model's usual rates that passes what is needed. */
 export function sampleRateFor(model: DeviceModel, { settings, bandwidthHz = 0 }: RadioRequest): number {
-  const ratesHz = [DEFAULT_SAMPLE_RATE_HZ[model], ...(model === "hackrf" ? [10e6, 16e6, 20e6] : [])];
-  const covers = (rateHz: number): boolean =>
-    radioProfile("", model, rateHz).usableBandwidthHz >= bandwidthHz;
-  return settings.sampleRateHz ?? ratesHz.find(covers) ?? ratesHz.at(-1)!;
+  if (model === "rtlsdr") return settings.sampleRateHz ?? DEFAULT_SAMPLE_RATE_HZ.rtlsdr;
+  const ratesHz = [DEFAULT_SAMPLE_RATE_HZ.hackrf, 10e6, 12e6, 16e6];
+  return settings.sampleRateHz ?? ratesHz.find((rateHz) => aliasFreeFilterHz(rateHz) >= bandwidthHz) ?? 20e6;
 }
 
 export function radioProfile(kind: string, model: DeviceModel, sampleRateHz: number): RadioProfile {
@@ -57,8 +64,7 @@ export function radioProfile(kind: string, model: DeviceModel, sampleRateHz: num
   return {
     ...common,
     canTransmit: false,
-    // Sold as 24 MHz, but at our rates librtlsdr mistunes an R820T below this and reports success.
-    frequencyRangeHz: [26.5e6, 1.76e9],
+    frequencyRangeHz: R82XX_RANGE_HZ,
     usableBandwidthHz: 0.85 * sampleRateHz,
     // 23 control transfers of 2.3 ms, then one buffer and 5 ms to settle.
     retuneMs: 53 + durationMs(RTLSDR_TRANSFER_BYTES) + 5,

@@ -25,6 +25,8 @@ export interface RadioProfile {
   readonly keyingMs?: number;
   /** It ends a block where `listen` is told to. The newest sample is then at most this much older. */
   readonly turnLatencyMs?: number;
+  /** How long after its acknowledgement each start of a stream takes effect. The other times include it. */
+  readonly startDelayMs?: number;
   /** It can send a transmission's `rest`. */
   readonly canStream?: boolean;
   /** 8 unless given. With 16 it gives and takes `Int16Array`. */

@@ -1,29 +1,9 @@
 import { systemClock } from "../runtime/clock.js";
 import { SassError } from "../runtime/errors.js";
-import { nativeBinding } from "../runtime/native.js";
-import type { Foreign, ForeignCalls, Pointer } from "./foreign-calls.js";
+import type { ForeignCalls, Pointer } from "./foreign-calls.js";
 import type { SampleBlock } from "./radio.js";
+import { nativeRing } from "./ring.js";
 import { type ArrivalLimits, SampleTimeline } from "./sample-timeline.js";
-
-const native = nativeBinding("radios", (library) => ({
-  create: library.func("void *ring_create(size_t)") as Foreign<[number], Pointer | null>,
-  free: library.func("void ring_free(void *)") as Foreign<[Pointer], void>,
-  restart: library.func("void ring_restart(void *)") as Foreign<[Pointer], void>,
-  end: library.func("void ring_end(void *)") as Foreign<[Pointer], void>,
-  write: library.func("void ring_write(void *, const void *, size_t, bool)") as Foreign<
-    [ring: Pointer, bytes: Uint8Array, length: number, isUnsigned: boolean],
-    void
-  >,
-  wait: library.func("bool ring_wait(void *, double, double)") as Foreign<
-    [ring: Pointer, endByte: number, deadlineMs: number],
-    boolean
-  >,
-  takeArrivals: library.func("int ring_take_arrivals(void *, void *)") as Foreign<[Pointer, Float64Array]>,
-  copy: library.func("bool ring_copy(void *, double, void *, size_t)") as Foreign<
-    [ring: Pointer, startByte: number, output: Int8Array, length: number],
-    boolean
-  >,
-}));
 
 const RING_ARRIVALS = 512;
 const RING_MS = 1000;
@@ -66,7 +46,7 @@ export class SampleStream {
   ) {
     this.timeline = new SampleTimeline(options.sampleRateHz, options);
     this.ringSamples = Math.min(this.samplesIn(RING_MS), MAX_RING_SAMPLES);
-    const ring = native().create(2 * this.ringSamples);
+    const ring = nativeRing().create(2 * this.ringSamples);
     if (ring === null) throw options.fault("there is no memory for its samples");
     this.ring = ring;
   }
@@ -80,6 +60,11 @@ export class SampleStream {
     return this.timeline.isBehind;
   }
 
+  /** When this stream's first sample seems to have been taken; infinite until something has arrived. */
+  get originMs(): number {
+    return this.timeline.timeOf(0);
+  }
+
   samplesIn(durationMs: number): number {
     return Math.ceil((durationMs * this.options.sampleRateHz) / 1e3);
   }
@@ -87,7 +72,7 @@ export class SampleStream {
   /** Call before the device starts a stream. Time without samples carries over from the last one. */
   restart(): void {
     this.arrivedSamples();
-    native().restart(this.ring);
+    nativeRing().restart(this.ring);
     this.timeline.forget();
     this.arrivedSoFar = this.nextSample = 0;
     this.silenceCountedUntilMs = systemClock.nowMs();
@@ -95,12 +80,12 @@ export class SampleStream {
 
   /** For a source that is not in C. */
   writeUnsigned(bytes: Uint8Array): void {
-    native().write(this.ring, bytes, bytes.length, true);
+    nativeRing().write(this.ring, bytes, bytes.length, true);
   }
 
   /** The number of samples that this stream has brought so far. */
   arrivedSamples(): number {
-    const count = native().takeArrivals(this.ring, this.arrivals);
+    const count = nativeRing().takeArrivals(this.ring, this.arrivals);
     if (count > 0) {
       this.silentMs = 0;
       this.silenceCountedUntilMs = systemClock.nowMs();
@@ -138,19 +123,19 @@ export class SampleStream {
 
       const wantedByte = 2 * (this.firstGoodSample() + 1);
       const untilMs = Math.min(deadlineMs, nowMs + LONGEST_WAIT_MS);
-      isAlive = await this.calls.run(native().wait, this.ring, wantedByte, untilMs);
+      isAlive = await this.calls.run(nativeRing().wait, this.ring, wantedByte, untilMs);
       isAlive &&= this.options.isAlive?.() ?? true;
     }
   }
 
   /** Makes a waiting `read`, and every later one, fail. */
   end(): void {
-    native().end(this.ring);
+    nativeRing().end(this.ring);
   }
 
   /** Only once nothing writes or reads any more. */
   free(): void {
-    native().free(this.ring);
+    nativeRing().free(this.ring);
   }
 
   /** A timer wakes one thread, where a wait on the ring wakes two, and for every transfer. */
@@ -171,7 +156,7 @@ export class SampleStream {
       const first = this.firstGoodSample();
       if (first >= arrived) return undefined;
       const length = 2 * Math.min(arrived - first, MAX_BLOCK_SAMPLES);
-      if (!native().copy(this.ring, 2 * first, this.block, length)) {
+      if (!nativeRing().copy(this.ring, 2 * first, this.block, length)) {
         this.skipGap(this.arrivedSamples() - Math.floor(this.ringSamples / 2));
         continue;
       }

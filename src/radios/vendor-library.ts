@@ -10,6 +10,8 @@ export interface VendorLibrary {
   readonly oldestRelease: string;
   readonly debianPackage: string;
   readonly homebrewFormula: string;
+  /** The commands that get a newer one where the distribution's own package is too old. */
+  readonly linuxUpgrade?: string;
 }
 
 /** Homebrew's and MacPorts' folders are not on the loader's path. */
@@ -44,11 +46,16 @@ export function bindVendorLibrary<Binding>(
     }
   }
   const cause = tooOld ?? `lib${library.name} could not be loaded (${loadErrors[0]}).`;
-  const command =
-    process.platform === "darwin"
-      ? `brew install ${library.homebrewFormula}`
-      : `sudo apt-get install ${library.debianPackage}`;
-  throw new DriverError("setup", cause, `Install release ${library.oldestRelease} or later with: ${command}`);
+  const wanted = `release ${library.oldestRelease} or later`;
+  if (process.platform === "darwin") {
+    const command = `brew ${tooOld ? "upgrade" : "install"} ${library.homebrewFormula}`;
+    throw new DriverError("setup", cause, `Install ${wanted} with: ${command}`);
+  }
+  const fix =
+    tooOld === undefined
+      ? `Install ${wanted} with: sudo apt-get install ${library.debianPackage}`
+      : `If this system has no package of ${wanted}, build it: ${library.linuxUpgrade ?? "see its own instructions."}`;
+  throw new DriverError("setup", cause, fix);
 }
 
 /** The text in a buffer that C filled. */

@@ -133,6 +133,26 @@ static void an_unplug_silences_it_at_once(void) {
   CHECK(!leaks_carrier() && device_get(device, USB_mode) == MODE_OFF);
 }
 
+static double tuned_hz_in(int mode, uint32_t megahertz, uint32_t hertz) {
+  send_words(SET_FREQUENCY, megahertz, hertz);
+  CHECK(command(HACKRF_MODE, mode) == 0);
+  double frequency_hz = device_get(device, USB_frequencyHz);
+  CHECK(command(HACKRF_MODE, MODE_OFF) == 0);
+  return frequency_hz;
+}
+
+static void a_pro_sends_from_where_its_oscillator_listened(void) {
+  device_set(device, USB_isPro, 1);
+  device_set(device, USB_firmwareApi, 0x0110);
+  device_set(device, USB_firmwareRelease, 2026013);
+  send_words(SET_RATE, 8000000, 1);
+  CHECK(tuned_hz_in(MODE_RECEIVE, 914, 500000) == 914.5e6 && tuned_hz_in(MODE_TRANSMIT, 914, 500000) == 922.5e6);
+  CHECK(tuned_hz_in(MODE_RECEIVE, 925, 0) == 925e6 && tuned_hz_in(MODE_TRANSMIT, 925, 0) == 917e6);
+  CHECK(tuned_hz_in(MODE_TRANSMIT, 925, 1) == 925e6 + 1);
+  device_set(device, USB_firmwareRelease, 2026011);
+  CHECK(tuned_hz_in(MODE_RECEIVE, 868, 0) == 868e6 && tuned_hz_in(MODE_TRANSMIT, 868, 0) == 868e6);
+}
+
 int main(void) {
   rig_start(MODEL_HACKRF);
   CHECK(antenna_open(device));
@@ -147,6 +167,7 @@ int main(void) {
   CHECK(amplifier_is_on_at_the_next_start(0x0110));
   CHECK(!amplifier_is_on_at_the_next_start(0x0106));
   submitted_transfers_are_the_slack();
+  a_pro_sends_from_where_its_oscillator_listened();
   an_unplug_silences_it_at_once();
   return rig_end();
 }

@@ -1,11 +1,11 @@
 // The USB-level radios exist only in a child process. This one holds a driver and does as its parent says.
-import { createRadio } from "../../dist/radios/choice.js";
+import { createRadio, findRadio } from "../../dist/radios/choice.js";
 import { RecoveringRadio } from "../../dist/radios/recovering-radio.js";
 import { systemClock as clock } from "../../dist/runtime/clock.js";
 import { EXIT_STATUS } from "../../dist/runtime/errors.js";
 import { hardExit } from "../../dist/runtime/hard-exit.js";
 
-const { address, settings, recovering } = JSON.parse(process.argv[2]);
+const { address, settings, needs, recovering } = JSON.parse(process.argv[2]);
 const sampleRateHz = settings.sampleRateHz ?? (address.kind === "hackrf" ? 8e6 : 2.4e6);
 const samplesPerMs = sampleRateHz / 1e3;
 const tell = (event, message) => process.send({ event, message });
@@ -14,7 +14,7 @@ const create = () =>
   createRadio(
     address,
     { ...settings, sampleRateHz, onWarning: (message) => tell("warning", message) },
-    { role: "rx" },
+    { role: "rx", ...needs },
   );
 const radio = !recovering
   ? create()
@@ -84,6 +84,39 @@ const commands = {
       ...(await radio.transmit({ samples, centreHz, startMs, latestStartMs: startMs + slackMs })),
     };
   },
+
+  /** Listens until a time and then sends, as a base station does. */
+  async turn({ centreHz = 915e6, listenMs = 45, turnMs = 5 } = {}) {
+    const samples = tone(10);
+    const untilMs = clock.nowMs() + listenMs;
+    await radio.listen(centreHz, untilMs);
+    let newestMs;
+    for (let block; clock.nowMs() < untilMs && (block = await radio.read(untilMs));)
+      newestMs = block.startMs + block.samples.length / 2 / samplesPerMs;
+    await radio.stopListening();
+    const startMs = untilMs + turnMs;
+    const result = await radio.transmit({ samples, centreHz, startMs, latestStartMs: startMs + 2000 });
+    return { untilMs, newestMs, startMs, ...result };
+  },
+
+  /** A tone in pieces of 10 ms. Making piece `slowPiece` takes longer than the driver keeps in hand. */
+  async stream(pieceCount, { slowPiece, badPiece } = {}) {
+    const samples = tone(10);
+    function* rest() {
+      for (let piece = 1; piece < pieceCount; piece++) {
+        if (piece === slowPiece) commands.blockEventLoop(600);
+        if (piece === badPiece) throw new Error("no more");
+        yield samples;
+      }
+    }
+    const startMs = clock.nowMs() + 20;
+    const starts = [];
+    const onStart = (startedMs) => starts.push({ startedMs, toldMs: clock.nowMs() });
+    const transmission = { samples, centreHz: 915e6, startMs, latestStartMs: startMs + 2000 };
+    return { starts, ...(await radio.transmit({ ...transmission, rest: rest(), onStart })) };
+  },
+
+  askProfile: async () => (await findRadio(address, settings, { role: "bs", ...needs })).profile,
 
   /** Until closed: hops, and sends a burst after each listen if it can. Tells of each slot that worked. */
   async loop() {

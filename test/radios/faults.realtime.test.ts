@@ -157,7 +157,7 @@ describe.skipIf(lacksUsbBench())("an RTL-SDR", () => {
   it("fails a retune, stalls in silence, or loses its transfers one by one", async () => {
     const parts = await runningRig("rtlsdr");
     const strike = (faults) => () => parts.device.setFaults(faults);
-    await survives(parts, /rtlsdr_set_center_freq.*-9/, strike({ failControls: 1 }));
+    await survives(parts, /rtlsdr_set_center_freq.*-9/, strike({ failControls: Infinity }));
     await survives(parts, /no samples/, strike({ stallUntilReopen: true }), () => {});
     await survives(parts, /no samples/, strike({ failEveryNthTransfer: 2 }));
   });

@@ -3,11 +3,15 @@ import { packagePath } from "../../src/runtime/package-path.js";
 import { until, usbBench } from "../support/usb-bench.js";
 
 /** A driver in a child process. `call` runs one of the commands of driver-process.js. */
-export function startDriver(bench, address, { settings = {}, recovering = false } = {}) {
+export function startDriver(
+  bench,
+  address,
+  { settings = {}, needs = {}, recovering = false, env = bench.env } = {},
+) {
   const program = bench.start(
     process.execPath,
-    [packagePath("test/radios/driver-process.js"), JSON.stringify({ address, settings, recovering })],
-    { stdio: ["ignore", "pipe", "pipe", "ipc"], serialization: "advanced" },
+    [packagePath("test/radios/driver-process.js"), JSON.stringify({ address, settings, needs, recovering })],
+    { stdio: ["ignore", "pipe", "pipe", "ipc"], serialization: "advanced", env },
   );
   const events = [];
   const pending = [];
@@ -42,7 +46,7 @@ export function startDriver(bench, address, { settings = {}, recovering = false 
 /** One radio and its driver, not yet open. Unless `controlMs` is given, a dongle is quick, to save time. */
 export async function rig(model, { device = {}, ...options } = {}) {
   const bench = await usbBench({ devices: [{ model, controlMs: 0.25, ...device }] });
-  const driver = startDriver(bench, { kind: model === "hackrf" ? "hackrf" : "rtlsdr" }, options);
+  const driver = startDriver(bench, { kind: model.startsWith("hackrf") ? "hackrf" : "rtlsdr" }, options);
   return { bench, air: bench.air, device: bench.devices[0], driver };
 }
 

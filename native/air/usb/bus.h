@@ -13,17 +13,19 @@
 /* All that TypeScript sets or reads is a named number. src/air/usb/device.ts gives the meanings. */
 #define USB_PROPERTIES(X) \
   /* Build */ \
-  X(model) X(firmwareApi) X(crystalPpm) X(pathLossDb) X(controlMs) X(environment) X(speedKmh) X(seed) \
+  X(model) X(isPro) X(firmwareApi) X(firmwareRelease) X(crystalPpm) X(pathLossDb) X(controlMs) \
+  X(startDelayMs) X(environment) X(speedKmh) X(seed) \
   /* Faults */ \
   X(busy) X(noPermission) X(kernelDriver) X(kernelDriverStuck) X(pllUnlocked) X(stall) \
   X(stallUntilReopen) X(failControls) X(hangControl) X(freezeControl) X(onlyRequest) X(hangCancel) \
   X(loseFlush) X(failTransfers) X(failEveryNthTransfer) X(overrunMs) X(underrunMs) \
+  X(stallRetunes) X(flushTimeoutMs) X(aliases) \
   /* State, which a loss of power clears from mode to testMode */ \
   X(plugged) X(claimedByPid) X(mode) X(frequencyHz) X(sampleRateHz) X(filterHz) X(amplifier) \
   X(biasTee) X(lnaGainDb) X(vgaGainDb) X(txGainDb) X(tunerGainDb) X(tunerAgc) X(digitalAgc) \
   X(correctionPpm) X(pllLocked) X(testMode) \
   /* Counts */ \
-  X(opens) X(overruns) X(underruns) X(lostTailBytes) X(racedSettings) X(freedInFlight)
+  X(opens) X(overruns) X(underruns) X(lostTailBytes) X(racedSettings) X(freedInFlight) X(stalledRetunes)
 
 #define USB_PROPERTY_ID(name) USB_##name,
 typedef enum { USB_PROPERTIES(USB_PROPERTY_ID) USB_PROPERTY_COUNT } usb_property;
@@ -31,20 +33,23 @@ typedef enum { USB_PROPERTIES(USB_PROPERTY_ID) USB_PROPERTY_COUNT } usb_property
 /* Faults come from other processes, which cannot wake us; no wait is longer than this. */
 #define FAULT_POLL_MS 20.0
 
-enum { MODEL_HACKRF, MODEL_RTLSDR, MODEL_RTLSDR_V4 };
+enum { MODEL_HACKRF, MODEL_RTLSDR, MODEL_RTLSDR_V4, MODEL_RTLSDR_E4000 };
 enum { MODE_OFF, MODE_RECEIVE, MODE_TRANSMIT };
 enum { BUS_DEVICES = 16, BUS_HISTORY = 1 << 17 };
 
 /* Registers and such, all zero at power-up. Only the process that has claimed the device uses them. */
 typedef union {
   struct {
-    double stopped_ms;
+    double stopped_ms, asked_hz, applied_hz;
+    /* How far a Pro's oscillator lies from the tuning. Its FPGA shifts that back, in receive mode only. */
+    double offset_hz;
     bool stored_amplifier, stored_bias_tee;
     uint32_t tx_shortfall_limit, rx_shortfall_limit;
   } hackrf;
   struct {
-    uint8_t demodulator[16][256], system[16], tuner[32], eeprom_address;
-    bool endpoint_running;
+    uint8_t demodulator[16][256], system[16], tuner[256], tuner_address, eeprom_address;
+    bool endpoint_running, has_stalled;
+    double last_request_ms;
   } rtl;
 } usb_chips;
 

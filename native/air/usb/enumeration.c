@@ -14,6 +14,7 @@ static const struct {
     [MODEL_HACKRF] = {0x1d50, 0x6089, "Great Scott Gadgets", "HackRF One"},
     [MODEL_RTLSDR] = {0x0bda, 0x2838, "Realtek", "RTL2838UHIDIR"},
     [MODEL_RTLSDR_V4] = {0x0bda, 0x2838, "RTLSDRBlog", "Blog V4"},
+    [MODEL_RTLSDR_E4000] = {0x0bda, 0x2838, "Realtek", "RTL2838UHIDIR"},
 };
 
 /* It lasts as long as the process: librtlsdr makes a new context for every question. */
@@ -98,8 +99,8 @@ int libusb_get_string_descriptor_ascii(libusb_device_handle *handle, uint8_t ind
   if (index == 0 || capacity < 1) return LIBUSB_ERROR_INVALID_PARAM;
   if (index > STRING_SERIAL) return LIBUSB_ERROR_PIPE;
   int model = (int)device_get(handle->device, USB_model);
-  const char *strings[] = {IDENTITIES[model].manufacturer, IDENTITIES[model].product,
-                           handle->device->radio->serial};
+  const char *product = device_get(handle->device, USB_isPro) ? "HackRF Pro" : IDENTITIES[model].product;
+  const char *strings[] = {IDENTITIES[model].manufacturer, product, handle->device->radio->serial};
   snprintf((char *)text, (size_t)capacity, "%s", strings[index - 1]);
   return (int)strlen((char *)text);
 }

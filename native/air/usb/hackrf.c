@@ -1,9 +1,11 @@
-/* A HackRF One's vendor requests. Data is little-endian unless noted. */
+/* A HackRF's vendor requests. Data is little-endian unless noted. */
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "antenna.h"
+#include "hackrf_tuner.h"
 #include "host.h"
 
 enum {
@@ -13,7 +15,7 @@ enum {
   SET_CLOCK_OUTPUT = 32, M0_STATE = 41, SET_TX_LIMIT = 42, SET_RX_LIMIT = 43, BOARD_REVISION = 45,
   PLATFORM = 46, SELF_TEST = 56,
 };
-enum { API_2022 = 0x0106, API_2026 = 0x0110 };
+enum { API_2022 = 0x0106, API_2026 = 0x0109 };
 enum { M0_IDLE, M0_RECEIVE = 2, M0_TRANSMIT_START, M0_TRANSMIT };
 enum { M0_RECEIVE_TIMEOUT = 1, M0_TRANSMIT_TIMEOUT };
 enum { PATH_BYPASS, PATH_LOW_PASS, PATH_HIGH_PASS };
@@ -99,6 +101,7 @@ static void start_receiving(usb_handle *handle) {
   usb_device *device = handle->device;
   double rate_hz = nominal_rate_hz(device) * device_crystal(device);
   rx_stream_start(&handle->rx, rate_hz, HACKRF_BUFFER_BYTES, HACKRF_BLOCK_BYTES);
+  handle->rx.timeline.start_ms += device_get(device, USB_startDelayMs);
   handle->rx.counts.limit_bytes = device->radio->chips.hackrf.rx_shortfall_limit;
   handle_restart_queue(&handle->incoming, usb_now_ms());
 }
@@ -112,6 +115,7 @@ static int set_mode(usb_handle *handle, int mode) {
   handle_restart_queue(&handle->outgoing, usb_now_ms());
   if (mode == MODE_OFF) return 0;
   if (has_api(device, API_2026)) {
+    hackrf_apply_tuning(device, mode, nominal_rate_hz(device));
     device_set(device, USB_amplifier, chips->hackrf.stored_amplifier);
     device_set(device, USB_biasTee, chips->hackrf.stored_bias_tee);
   }
@@ -140,7 +144,8 @@ static int tune(usb_device *device, double frequency_hz, int length) {
   /* The 2026 firmware only stores the value while idle, and cannot refuse it then. */
   bool only_stores = has_api(device, API_2026) && device_get(device, USB_mode) == MODE_OFF;
   if (frequency_hz > HIGHEST_FREQUENCY_HZ) return only_stores ? length : STALL;
-  device_set(device, USB_frequencyHz, frequency_hz * device_crystal(device));
+  device->radio->chips.hackrf.asked_hz = frequency_hz;
+  if (!only_stores) hackrf_apply_tuning(device, (int)device_get(device, USB_mode), nominal_rate_hz(device));
   return length;
 }
 
@@ -169,7 +174,10 @@ static int write_request(usb_handle *handle, const usb_request *request) {
   switch (request->request) {
     case SET_MODE: return set_mode(handle, request->value);
     case SET_SAMPLE_RATE: return set_sample_rate(handle, request);
-    case SET_FILTER: device_set(device, USB_filterHz, both_halves); return 0;
+    case SET_FILTER:
+      /* A Pro takes its filter from the sample rate, whatever is asked. */
+      device_set(device, USB_filterHz, device_get(device, USB_isPro) ? 0.75 * nominal_rate_hz(device) : both_halves);
+      return 0;
     case SET_FREQUENCY:
       if (request->length != 8) return STALL;
       return tune(device, little_endian(request->data, 4) * 1e6 + little_endian(request->data + 4, 4), 8);
@@ -223,11 +231,12 @@ static int reply_part_and_serial(const usb_device *device, const usb_request *re
 
 static int read_request(usb_handle *handle, const usb_request *request) {
   usb_device *device = handle->device;
-  const char *version = has_api(device, API_2026)   ? "2026.01.3"
-                        : has_api(device, API_2022) ? "2022.09.1"
-                                                    : "2021.03.1";
+  bool is_pro = device_get(device, USB_isPro);
+  int release = (int)device_get(device, USB_firmwareRelease);
+  char version[32];
+  snprintf(version, sizeof version, "%d.%02d.%d", release / 1000, release / 10 % 100, release % 10);
   switch (request->request) {
-    case BOARD_ID: return reply(request, "\2", 1);
+    case BOARD_ID: return reply(request, is_pro ? "\5" : "\2", 1);
     case VERSION: return reply(request, version, strlen(version));
     case PART_AND_SERIAL: return reply_part_and_serial(device, request);
     case SET_LNA_GAIN: return set_gain(device, request, USB_lnaGainDb, 40, 8);
@@ -237,7 +246,7 @@ static int read_request(usb_handle *handle, const usb_request *request) {
     case M0_STATE: return reply_m0_state(handle, request);
     case BOARD_REVISION: return reply(request, "\0", 1);
     /* This one is big-endian. */
-    case PLATFORM: return reply(request, "\0\0\0\2", 4);
+    case PLATFORM: return reply(request, is_pro ? "\0\0\0\x10" : "\0\0\0\2", 4);
     case SELF_TEST: return has_api(device, API_2026) ? reply(request, "\1", 2) : STALL;
     default: return STALL;
   }

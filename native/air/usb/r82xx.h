@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { R82XX_REGISTERS = 32, R820T_I2C_ADDRESS = 0x34, R828D_I2C_ADDRESS = 0x74 };
+enum { R820T_I2C_ADDRESS = 0x34, R828D_I2C_ADDRESS = 0x74 };
 
 /* Both the RTL2832U and, on the dongles played here, its tuner run from this crystal. */
 #define RTL_CRYSTAL_HZ 28.8e6

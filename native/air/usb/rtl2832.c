@@ -1,6 +1,7 @@
 /* An RTL2832U dongle. The host only reads and writes registers; frequency, rate and gain follow from them. */
 #include <string.h>
 
+#include "e4000.h"
 #include "host.h"
 #include "r82xx.h"
 
@@ -20,6 +21,26 @@ enum { FIFO_BYTES = 4096 };
 static const double HIGHEST_RATE_HZ = 3.3e6;
 /* An unlocked oscillator is somewhere else, where nothing is on the air. */
 static const double NOWHERE_HZ = -1e9;
+/* On the hosts that stall retunes, it is the first request after such a rest that fails. */
+static const double REST_MS = 20;
+
+typedef struct {
+  uint8_t i2c_address;
+  double (*oscillator_hz)(const uint8_t *registers);
+  bool (*can_lock)(const uint8_t *registers);
+  bool (*has_automatic_gain)(const uint8_t *registers);
+  double (*gain_db)(const uint8_t *registers);
+} tuner_chip;
+
+static const tuner_chip TUNERS[] = {
+    [MODEL_RTLSDR] = {R820T_I2C_ADDRESS, r82xx_oscillator_hz, r82xx_can_lock, r82xx_has_automatic_gain, r82xx_gain_db},
+    [MODEL_RTLSDR_V4] = {R828D_I2C_ADDRESS, r82xx_oscillator_hz, r82xx_can_lock, r82xx_has_automatic_gain,
+                         r82xx_gain_db},
+    [MODEL_RTLSDR_E4000] = {E4000_I2C_ADDRESS, e4000_oscillator_hz, e4000_can_lock, e4000_has_automatic_gain,
+                            e4000_gain_db},
+};
+
+static const tuner_chip *tuner(const usb_device *device) { return &TUNERS[(int)device_get(device, USB_model)]; }
 
 static uint32_t big_endian(const uint8_t *bytes, int length) {
   uint32_t value = 0;
@@ -37,12 +58,12 @@ static const uint8_t *page(const usb_device *device, int number) {
 }
 
 static bool is_locked(const usb_device *device) {
-  return r82xx_can_lock(device->radio->chips.rtl.tuner) && !device_get(device, USB_pllUnlocked);
+  return tuner(device)->can_lock(device->radio->chips.rtl.tuner) && !device_get(device, USB_pllUnlocked);
 }
 
 static double centre_hz(const usb_device *device) {
   double intermediate_hz = -signed_bits(big_endian(page(device, 1) + IF_WORD, 3), 22) * RTL_CRYSTAL_HZ / (1 << 22);
-  return (r82xx_oscillator_hz(device->radio->chips.rtl.tuner) - intermediate_hz) * device_crystal(device);
+  return (tuner(device)->oscillator_hz(device->radio->chips.rtl.tuner) - intermediate_hz) * device_crystal(device);
 }
 
 /* The fraction by which the host has told the sample clock to run faster. */
@@ -71,11 +92,17 @@ static void apply_stream(usb_handle *handle) {
   device_set(device, USB_mode, runs ? MODE_RECEIVE : MODE_OFF);
 }
 
+/* The history gets only the outcome of a retune: when the host reads the tuner, or closes the way to it. */
+static void note_tuning(usb_device *device) {
+  device_set(device, USB_pllLocked, is_locked(device));
+  if (is_locked(device)) device_set(device, USB_frequencyHz, centre_hz(device));
+}
+
 static void apply_registers(usb_handle *handle) {
   usb_device *device = handle->device;
   const usb_chips *chips = &device->radio->chips;
   uint8_t source = page(device, 0)[SAMPLE_SOURCE];
-  double gain_db = r82xx_gain_db(chips->rtl.tuner);
+  double gain_db = tuner(device)->gain_db(chips->rtl.tuner);
   /* The samples follow every single write, so a retune passes through frequencies nobody asked for. */
   rx_stream_change(&handle->rx, is_locked(device) ? centre_hz(device) : NOWHERE_HZ,
                    gain_db - SASS_AIR_RTLSDR_GAIN_DB, source & SOURCE_COUNTER);
@@ -84,12 +111,9 @@ static void apply_registers(usb_handle *handle) {
   device_set(device, USB_digitalAgc, (source & SOURCE_AGC) != 0);
   device_set(device, USB_biasTee, chips->rtl.system[GPIO_OUTPUT] & chips->rtl.system[GPIO_ENABLE] & 1);
   device_set(device, USB_correctionPpm, 0 - clock_correction(device) * 1e6);
-  /* The history gets only the outcome of each conversation with the tuner. */
-  if (page(device, 1)[REPEATER] & REPEATER_ON) return;
-  device_set(device, USB_pllLocked, is_locked(device));
-  if (is_locked(device)) device_set(device, USB_frequencyHz, centre_hz(device));
-  device_set(device, USB_tunerAgc, r82xx_has_automatic_gain(chips->rtl.tuner));
+  device_set(device, USB_tunerAgc, tuner(device)->has_automatic_gain(chips->rtl.tuner));
   device_set(device, USB_tunerGainDb, gain_db);
+  if (!(page(device, 1)[REPEATER] & REPEATER_ON)) note_tuning(device);
 }
 
 static int access_registers(const usb_request *request, uint8_t *registers, size_t count, size_t first) {
@@ -121,19 +145,20 @@ static int access_eeprom(usb_chips *chips, const usb_request *request) {
 
 static int access_i2c(usb_device *device, const usb_request *request) {
   usb_chips *chips = &device->radio->chips;
-  bool is_r828d = device_get(device, USB_model) == MODEL_RTLSDR_V4;
   if (request->value == EEPROM_I2C_ADDRESS) return access_eeprom(chips, request);
-  if (request->value != (is_r828d ? R828D_I2C_ADDRESS : R820T_I2C_ADDRESS)) return STALL;
-  if (!(page(device, 1)[REPEATER] & REPEATER_ON)) return STALL;
-  if (request->is_read) {
-    r82xx_read(is_r828d, is_locked(device), request->data, request->length);
-    return request->length;
+  if (request->value != tuner(device)->i2c_address || !(page(device, 1)[REPEATER] & REPEATER_ON)) return STALL;
+  if (!request->is_read) {
+    if (request->length < 1 || request->length > LONGEST_I2C_WRITE) return STALL;
+    uint8_t number = chips->rtl.tuner_address = request->data[0];
+    for (int at = 1; at < request->length; at++) chips->rtl.tuner[number++] = request->data[at];
+  } else if (request->value == E4000_I2C_ADDRESS) {
+    for (int at = 0; at < request->length; at++) {
+      request->data[at] = e4000_read(chips->rtl.tuner, chips->rtl.tuner_address++, is_locked(device));
+    }
+  } else {
+    r82xx_read(request->value == R828D_I2C_ADDRESS, is_locked(device), request->data, request->length);
   }
-  if (request->length < 1 || request->length > LONGEST_I2C_WRITE) return STALL;
-  /* librtlsdr writes a few values past the last register, and the chip takes no notice. */
-  for (int at = 1, number = request->data[0]; at < request->length && number < R82XX_REGISTERS; at++) {
-    chips->rtl.tuner[number++] = request->data[at];
-  }
+  if (request->is_read) note_tuning(device);
   return request->length;
 }
 
@@ -151,7 +176,22 @@ static int access_block(usb_device *device, const usb_request *request) {
   }
 }
 
+/* The request that opens the way to the tuner fails, so the first write to the tuner does too. A retry works. */
+static bool stalls_retune(usb_handle *handle, const usb_request *request) {
+  usb_chips *chips = &handle->device->radio->chips;
+  bool has_rested = usb_now_ms() > chips->rtl.last_request_ms + REST_MS;
+  chips->rtl.last_request_ms = usb_now_ms();
+  bool opens_repeater = request->index == (WRITE_FLAG | 1) && request->value >> 8 == REPEATER &&
+                        request->length == 1 && request->data[0] & REPEATER_ON;
+  if (!opens_repeater || !handle->rx.running || !device_get(handle->device, USB_stallRetunes)) return false;
+  chips->rtl.has_stalled = has_rested && !chips->rtl.has_stalled;
+  device_count(handle->device, USB_stalledRetunes, chips->rtl.has_stalled);
+  if (chips->rtl.has_stalled) chips->rtl.demodulator[1][REPEATER] &= (uint8_t)~REPEATER_ON;
+  return chips->rtl.has_stalled;
+}
+
 int rtl2832_request(usb_handle *handle, const usb_request *request) {
+  if (stalls_retune(handle, request)) return STALL;
   bool flagged_as_write = request->index & WRITE_FLAG;
   if (request->request != 0 || flagged_as_write == request->is_read) return STALL;
   int result = access_block(handle->device, request);

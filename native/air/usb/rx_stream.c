@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "antenna.h"
+#include "baseband_filter.h"
 
 /* The air's filters read a little past the last sample. */
 enum { LOOK_AHEAD_SAMPLES = 32 };
@@ -135,7 +136,8 @@ void rx_recipe_render(const rx_recipe *recipe, usb_device *device, uint8_t *byte
                             .path_loss_db = device_get(device, USB_pathLossDb)};
     double start_ms = recipe->pieces[piece].start_ms;
     antenna_await_writers(device, start_ms + (double)(length / 2 + LOOK_AHEAD_SAMPLES) / tuning.sample_rate_hz * 1e3);
-    sass_air_render(device->receiver, &tuning, start_ms, (int8_t *)bytes, length / 2);
+    if (device_get(device, USB_aliases)) render_with_aliases(device, tuning, start_ms, (int8_t *)bytes, length / 2);
+    else sass_air_render(device->receiver, &tuning, start_ms, (int8_t *)bytes, length / 2);
     if (!is_unsigned) continue;
     for (uint64_t at = 0; at < length; at++) bytes[at] ^= 0x80;
   }

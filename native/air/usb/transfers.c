@@ -64,7 +64,10 @@ static void offer_outgoing(usb_handle *handle) {
     size_t bytes = job->status == LIBUSB_TRANSFER_COMPLETED ? (size_t)transfer->length : 0;
     job->due_ms = tx_stream_give(&handle->tx, transfer->buffer, bytes);
     job->tx_end_byte = handle->tx.given_bytes;
-    if (device_get(handle->device, USB_loseFlush) && is_flush(transfer)) job->due_ms = INFINITY;
+    if (!is_flush(transfer)) continue;
+    if (device_get(handle->device, USB_loseFlush)) job->due_ms = INFINITY;
+    double limit_ms = device_get(handle->device, USB_flushTimeoutMs);
+    if (limit_ms > 0) transfer->timeout = (unsigned)limit_ms;
   }
 }
 

@@ -56,6 +56,8 @@ bool tx_stream_start(tx_stream *stream, const SassAirTuning *tuning, bool replay
   usb_device *device = stream->device;
   *stream = (tx_stream){.device = device, .running = true, .replays = replays, .tuning = *tuning, .blocks = blocks};
   stream->bytes_per_ms = 2 * tuning->sample_rate_hz * device_crystal(device) / 1e3;
+  double delay_ms = device_get(device, USB_startDelayMs);
+  stream->ready_ms = delay_ms > 0 ? usb_now_ms() + delay_ms : 0;
   sass_air_transmit_on(device->transmitter, tuning, usb_now_ms());
   return true;
 }
@@ -143,14 +145,15 @@ static void keep(tx_stream *stream, const uint8_t *bytes, size_t length) {
 
 double tx_stream_give(tx_stream *stream, const uint8_t *bytes, size_t length) {
   double now_ms = antenna_begin_writing(stream->device, &stream->own_time_ms);
+  double taken_ms = fmax(now_ms, stream->ready_ms);
   keep(stream, bytes, length);
   uint64_t given = stream->given_bytes;
   uint64_t full_blocks = given < HACKRF_BUFFER_BYTES ? 0 : given / HACKRF_BLOCK_BYTES;
-  while (stream->scheduled_blocks < full_blocks && !stream->counts.halted) schedule_block(stream, now_ms);
+  while (stream->scheduled_blocks < full_blocks && !stream->counts.halted) schedule_block(stream, taken_ms);
   antenna_end_writing(stream->device, now_ms, &stream->own_time_ms);
 
   if (stream->counts.halted) return INFINITY;
-  if (given <= HACKRF_BUFFER_BYTES) return now_ms + (double)length / USB_BYTES_PER_MS;
+  if (given <= HACKRF_BUFFER_BYTES) return taken_ms + (double)length / USB_BYTES_PER_MS;
   /* A block's place is free once the one before its predecessor has gone out. */
   uint64_t last_block = (given - 1) / HACKRF_BLOCK_BYTES;
   double last_bytes = (double)(given - last_block * HACKRF_BLOCK_BYTES);

@@ -15,6 +15,8 @@ typedef struct {
   bool replays;
   SassAirTuning tuning;
   double bytes_per_ms;
+  /* The firmware takes no samples before this time, though its carrier is on. */
+  double ready_ms;
   int8_t *blocks;
   double block_start_ms[TX_BLOCKS_KEPT];
   uint64_t given_bytes, scheduled_blocks;

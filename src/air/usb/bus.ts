@@ -3,12 +3,13 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { SassError } from "../../runtime/errors.js";
 import { binding, buildStandIn, type BusPointer } from "./binding.js";
-import { UsbDevice, type UsbDeviceSpec } from "./device.js";
+import { writeOldLibhackrf } from "./old-library.js";
+import { isHackrf, UsbDevice, type UsbDeviceSpec } from "./device.js";
 
 const HACKRF_SERIAL_DIGITS = 32;
 
 function serialOf(spec: UsbDeviceSpec, index: number): string {
-  if (spec.model !== "hackrf") {
+  if (!isHackrf(spec)) {
     // As sold, nearly all dongles have this one.
     const serial = spec.serial ?? "00000001";
     if (/^[ -~]{1,63}$/.test(serial)) return serial;
@@ -28,6 +29,7 @@ export class UsbBus {
   private readonly folder: string;
   private readonly standIn: string;
   private pointer: BusPointer;
+  private hasOldLibrary = false;
 
   constructor(airPath: string) {
     const standIn = buildStandIn();
@@ -52,11 +54,20 @@ export class UsbBus {
     return device;
   }
 
+  /** From now on, programs find a libhackrf that passes for release 2021.03.1. */
+  useOldLibhackrf(): void {
+    writeOldLibhackrf(this.folder);
+    this.hasOldLibrary = true;
+  }
+
   environment(base: NodeJS.ProcessEnv = process.env): NodeJS.ProcessEnv {
     return {
       ...base,
       LD_PRELOAD: base.LD_PRELOAD ? `${this.standIn}:${base.LD_PRELOAD}` : this.standIn,
       SASS_USB_BUS: join(this.folder, "bus"),
+      ...(this.hasOldLibrary && {
+        LD_LIBRARY_PATH: [this.folder, base.LD_LIBRARY_PATH].filter(Boolean).join(":"),
+      }),
     };
   }
 

@@ -1,6 +1,7 @@
 import { SassError } from "../../runtime/errors.js";
 import { printable } from "../../runtime/printable.js";
-import { FIRMWARE_API, USB_MODELS, type UsbDeviceSpec, type UsbFaults } from "./device.js";
+import { ENVIRONMENT_SETTINGS } from "../environment.js";
+import { FIRMWARE_API, isHackrf, USB_MODELS, type UsbDeviceSpec, type UsbFaults } from "./device.js";
 
 /** The faults that make sense from the start of a program to its end. */
 const STANDING_FAULTS: Readonly<Record<string, Partial<UsbFaults>>> = {
@@ -13,9 +14,23 @@ const STANDING_FAULTS: Readonly<Record<string, Partial<UsbFaults>>> = {
   "hung-control": { hangControl: true },
   "lost-flush": { loseFlush: true },
   "transfer-errors": { failEveryNthTransfer: 50 },
+  "stalled-retunes": { stallRetunes: true },
+  "flush-timeout": { flushTimeoutMs: 100 },
+  aliases: { aliases: true },
 };
 
-const KEYS = ["serial", "ppm", "loss", "control", "firmware", "fault"] as const;
+const KEYS = [
+  "serial",
+  "ppm",
+  "loss",
+  "control",
+  "firmware",
+  "start-delay",
+  "environment",
+  "speed",
+  "seed",
+  "fault",
+] as const;
 
 function choose<T extends string>(what: string, text: string, choices: readonly T[]): T {
   const choice = choices.find((known) => known === text.trim().toLowerCase());
@@ -29,14 +44,16 @@ function readNumber(key: string, text: string, unit: string, lowest: number, hig
   if (value >= lowest && value <= highest) return value;
   throw new SassError(
     "usage",
-    `${key} must be from ${lowest} to ${highest} ${unit}, not "${printable(text)}".`,
+    `${key} must be from ${lowest} to ${`${highest} ${unit}`.trim()}, not "${printable(text)}".`,
   );
 }
 
 /** Reads `MODEL[,KEY=VALUE]...`, as in `hackrf,serial=c0ffee,ppm=-20`. */
 export function parseDeviceSpec(text: string): UsbDeviceSpec {
   const [model = "", ...settings] = text.split(",");
-  const spec: UsbDeviceSpec = { model: choose("model", model, USB_MODELS) };
+  const spec: UsbDeviceSpec = {
+    model: choose("model", model, Object.keys(USB_MODELS) as UsbDeviceSpec["model"][]),
+  };
   for (const setting of settings) {
     const [key = "", ...rest] = setting.split("=");
     const value = rest.join("=");
@@ -54,8 +71,21 @@ export function parseDeviceSpec(text: string): UsbDeviceSpec {
         spec.controlMs = readNumber("control", value, "ms", 0, 100);
         break;
       case "firmware":
-        if (spec.model !== "hackrf") throw new SassError("usage", "Only a HackRF has a firmware to choose.");
+        if (!isHackrf(spec)) throw new SassError("usage", "Only a HackRF has a firmware to choose.");
         spec.firmware = choose("firmware", value, Object.keys(FIRMWARE_API) as (keyof typeof FIRMWARE_API)[]);
+        break;
+      case "start-delay":
+        if (!isHackrf(spec)) throw new SassError("usage", "Only a HackRF has a start delay.");
+        spec.startDelayMs = readNumber("start-delay", value, "ms", 0, 30);
+        break;
+      case "environment":
+        spec.environment = ENVIRONMENT_SETTINGS.environment.read(value, ".");
+        break;
+      case "speed":
+        spec.speedKmh = ENVIRONMENT_SETTINGS.speed.read(value, ".");
+        break;
+      case "seed":
+        spec.seed = Math.floor(readNumber("seed", value, "", 1, 2 ** 32));
         break;
       case "fault":
         spec.faults = {

@@ -1,17 +1,33 @@
+import { ENVIRONMENT_NAMES, type EnvironmentName } from "../environment.js";
 import { binding, type BusPointer } from "./binding.js";
 
-/** In the order of the C side's numbers. */
-export const USB_MODELS = ["hackrf", "rtlsdr", "rtlsdr-v4"] as const;
+/** With the C side's numbers. */
+export const USB_MODELS = {
+  hackrf: 0,
+  rtlsdr: 1,
+  "rtlsdr-v4": 2,
+  "rtlsdr-e4000": 3,
+  "hackrf-pro": 0,
+} as const;
+
+export const isHackrf = ({ model }: UsbDeviceSpec): boolean => USB_MODELS[model] === USB_MODELS.hackrf;
 
 /**
  * - 2021.03.1 has no M0 counters, and sends its buffer again and again when it runs dry.
  * - 2022.09.1 turns the amplifier and the bias tee off at every stop.
- * - 2026.01.3 turns them on again at every start, as they were last set.
+ * - 2026.01.1 turns them on again at every start, as they were last set.
+ * - 2026.01.2 and .3 also skip a tuning equal to the last, which leaves a Pro's transmitter off frequency.
  */
-export const FIRMWARE_API = { "2021.03.1": 0x0104, "2022.09.1": 0x0106, "2026.01.3": 0x0110 } as const;
+export const FIRMWARE_API = {
+  "2021.03.1": 0x0104,
+  "2022.09.1": 0x0106,
+  "2026.01.1": 0x0109,
+  "2026.01.2": 0x0109,
+  "2026.01.3": 0x0110,
+} as const;
 
 export interface UsbDeviceSpec {
-  model: (typeof USB_MODELS)[number];
+  model: keyof typeof USB_MODELS;
   /** A HackRF's is hexadecimal, and is padded with zeros in front to 32 digits. */
   serial?: string;
   /** What the air calls it, in `emissions()` and `heardBy`. By default model and place, as in "hackrf-0". */
@@ -20,10 +36,18 @@ export interface UsbDeviceSpec {
   crystalPpm?: number;
   /** Extra loss on every path to and from this radio. */
   pathLossDb?: number;
-  /** HackRF only; 2022.09.1 by default. */
+  /** HackRF only. By default 2022.09.1 on a One, and 2026.01.3 on a Pro. */
   firmware?: keyof typeof FIRMWARE_API;
   /** The time of one control transfer: by default 2.3 on an RTL-SDR, and 0.25 on a HackRF. */
   controlMs?: number;
+  /** HackRF: how long after its acknowledgement each start takes effect. 10 to 18 with a PortaPack. */
+  startDelayMs?: number;
+  /** The echoes, fading and faults with which it hears; `ideal` by default. */
+  environment?: EnvironmentName;
+  /** By default the environment's own. */
+  speedKmh?: number;
+  /** Of its noise and fading. By default they differ from run to run. */
+  seed?: number;
   /** Starts unplugged. */
   absent?: boolean;
   faults?: Partial<UsbFaults>;
@@ -63,6 +87,12 @@ const NO_FAULTS = {
   overrunMs: 0,
   /** Once: a hole so long opens in what is submitted next, after the first 32 KiB of a burst. */
   underrunMs: 0,
+  /** RTL-SDR: while it streams, every retune stalls at the first try. */
+  stallRetunes: false,
+  /** HackRF: the flush fails this long after it was queued, as libhackrf after 2026.01.3 has it do at 100. */
+  flushTimeoutMs: 0,
+  /** HackRF: what its filter lets through from beyond half the sample rate folds into the band. It is slow. */
+  aliases: false,
 };
 export type UsbFaults = typeof NO_FAULTS;
 
@@ -98,6 +128,7 @@ const STATE_NUMBERS = [
   "racedSettings",
   /** Transfers freed before they came back, which corrupts memory under the real libusb. */
   "freedInFlight",
+  "stalledRetunes",
 ] as const;
 
 /** What the device is really doing, whatever its driver believes. */
@@ -115,7 +146,6 @@ export interface UsbChange {
 }
 
 const HISTORY_LENGTH = 2 ** 17;
-const DEFAULT_CONTROL_MS = { hackrf: 0.25, rtlsdr: 2.3, "rtlsdr-v4": 2.3 };
 const FLAGS = new Set<string>([
   ...STATE_FLAGS,
   ...Object.entries(NO_FAULTS).flatMap(([name, value]) => (value === false ? [name] : [])),
@@ -135,11 +165,19 @@ export class UsbDevice {
     readonly name: string,
     spec: UsbDeviceSpec,
   ) {
-    this.set("model", USB_MODELS.indexOf(spec.model));
-    this.set("firmwareApi", FIRMWARE_API[spec.firmware ?? "2022.09.1"]);
+    const isPro = spec.model === "hackrf-pro";
+    const { firmware = isPro ? "2026.01.3" : "2022.09.1" } = spec;
+    this.set("model", USB_MODELS[spec.model]);
+    this.set("isPro", Number(isPro));
+    this.set("firmwareApi", FIRMWARE_API[firmware]);
+    this.set("firmwareRelease", Number(firmware.replaceAll(".", "")));
+    this.set("startDelayMs", spec.startDelayMs ?? 0);
+    this.set("environment", ENVIRONMENT_NAMES.indexOf(spec.environment ?? "ideal"));
+    this.set("speedKmh", spec.speedKmh ?? -1);
+    this.set("seed", spec.seed ?? 0);
     this.set("crystalPpm", spec.crystalPpm ?? 0);
     this.set("pathLossDb", spec.pathLossDb ?? 0);
-    this.set("controlMs", spec.controlMs ?? DEFAULT_CONTROL_MS[spec.model]);
+    this.set("controlMs", spec.controlMs ?? (isHackrf(spec) ? 0.25 : 2.3));
     this.setFaults(spec.faults ?? {});
     if (spec.absent !== true) this.plug();
   }

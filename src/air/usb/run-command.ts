@@ -12,6 +12,7 @@ export interface UsbMockOptions {
   /** Recordings that loop on the air while the command runs. */
   replays: readonly { centreHz: number; path: string }[];
   airPath?: string;
+  hasOldLibhackrf?: boolean;
 }
 
 const FORWARDED_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR2"] as const;
@@ -22,6 +23,7 @@ export async function runWithUsbRadios(command: readonly string[], options: UsbM
   const bus = new UsbBus(airPath);
   let air: Air | undefined;
   try {
+    if (options.hasOldLibhackrf) bus.useOldLibhackrf();
     air = new Air({ clock: systemClock, path: airPath });
     // Radios of the same name are one radio to the air, and another terminal may be doing the same as we are.
     options.devices.forEach((spec, index) => bus.add({ ...spec, name: `usb-${process.pid}-${index}` }));

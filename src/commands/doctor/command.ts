@@ -1,12 +1,13 @@
 import { Command } from "commander";
 import { addSettingOptions } from "../../daemon/flags.js";
 import type { Flags } from "../../options/flags.js";
+import { RADIO_SETTINGS } from "../../radios/choice.js";
 
 /** The daemons' other settings are accepted, so that their files and flags can be examined as they are. */
 const SHOWN_GROUPS = /^(Plan|Radio|Limits)/;
 const OWN_HELP: Readonly<Record<string, string>> = {
-  radio: "hackrf[:SERIAL], rtlsdr[:INDEX or SERIAL] or rtl_tcp:HOST:PORT (default: all on USB)",
-  transmit: "also send a few beacons, each after sensing; needs --radio hackrf and --channels",
+  radio: `${RADIO_SETTINGS.radio.help.replace("mock, ", "")} (default: all on USB)`,
+  transmit: "also send a few beacons, each after sensing; needs --radio and --channels",
   slots: "slots in the test of the transmitter (default: 16)",
 };
 

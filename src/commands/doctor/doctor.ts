@@ -7,6 +7,7 @@ import { EXIT_STATUS, SassError } from "../../runtime/errors.js";
 import { hardExit } from "../../runtime/hard-exit.js";
 import type { Flags } from "../../options/flags.js";
 import { parseDurationMs } from "../../options/quantities.js";
+import { radioNeeds } from "../../daemon/deployment.js";
 import { loadSettings, type Settings } from "../../daemon/settings.js";
 import { measureRadio } from "./radio-checks.js";
 import { Report } from "./report.js";
@@ -26,7 +27,10 @@ export async function runDoctor(flags: Flags): Promise<void> {
   const mayTransmit = flags.transmit === true;
   const profile = assumedProfile(settings.address);
   if (mayTransmit && !(profile.canTransmit && radiates(profile) && settings.channelsAreExplicit)) {
-    throw new SassError("usage", "--transmit needs --radio hackrf, and the --channels that you may use.");
+    throw new SassError(
+      "usage",
+      "--transmit needs --radio hackrf or another that transmits, and the --channels that you may use.",
+    );
   }
   // By default a signal would end the process without its exit handlers, which stop a burst.
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"])
@@ -75,10 +79,11 @@ async function radioFor(
 ): Promise<Radio> {
   // Each of the drivers' warnings has a finding of its own here.
   const options = { ...settings.radio, onWarning: (): void => {} };
-  const asGiven = await findRadio(device, options, { role: "rx" });
+  const needs = radioNeeds("bs", settings);
+  const asGiven = await findRadio(device, options, needs);
   const { sampleRateHz, sampleRatesHz } = asGiven.profile;
   if (sampleRatesHz === undefined || isWithin(sampleRateHz, sampleRatesHz)) return asGiven;
-  const radio = await findRadio(device, { ...options, sampleRateHz: undefined }, { role: "rx" });
+  const radio = await findRadio(device, { ...options, sampleRateHz: undefined }, needs);
   const message = `It cannot run at the sample rate given, and is measured at ${radio.profile.sampleRateHz / 1e6} Msps.`;
   report.add(subject, "device", warning(message, "Leave out --sample-rate for this radio."));
   return radio;

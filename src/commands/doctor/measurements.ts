@@ -1,4 +1,4 @@
-import type { Radio, SampleBlock } from "../../radios/radio.js";
+import type { AnyRadio, RadioSamples, SampleBlock } from "../../radios/radio.js";
 import type { Clock } from "../../runtime/clock.js";
 
 /** Longer than any driver's own watchdog, so that a silent stream is reported as such. */
@@ -26,7 +26,7 @@ export interface HopFigures {
 
 /** Listens on one frequency, and compares the samples that came with the time that passed. */
 export async function measureStream(
-  radio: Radio,
+  radio: AnyRadio,
   clock: Clock,
   { centreHz, durationMs }: { centreHz: number; durationMs: number },
 ): Promise<StreamFigures | undefined> {
@@ -59,7 +59,7 @@ export async function measureStream(
 
 /** Hops as a receiver does and, on a radio that can transmit, also as a base station does. Sends nothing. */
 export async function measureHops(
-  radio: Radio,
+  radio: AnyRadio,
   clock: Clock,
   tuningsHz: readonly number[],
 ): Promise<HopFigures> {
@@ -108,9 +108,10 @@ class LevelMeter {
   private energy = 0;
   private clipped = 0;
 
-  add({ samples }: SampleBlock): void {
+  add({ samples }: SampleBlock<RadioSamples>): void {
+    const scale = samples instanceof Int16Array ? 1 / 256 : 1;
     for (let index = 0; index < samples.length; index += LEVEL_STRIDE) {
-      const value = samples[index]!;
+      const value = samples[index]! * scale;
       this.count++;
       this.energy += value * value;
       if (Math.abs(value) >= 127) this.clipped++;
@@ -118,7 +119,7 @@ class LevelMeter {
   }
 
   figures(): { levelDbfs: number; clippedShare: number } {
-    const power = (2 * Math.max(this.energy, 1)) / this.count / 128 ** 2;
+    const power = (2 * Math.max(this.energy, 2 ** -16)) / this.count / 128 ** 2;
     return { levelDbfs: 10 * Math.log10(power), clippedShare: this.clipped / this.count };
   }
 }

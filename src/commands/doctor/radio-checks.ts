@@ -44,6 +44,7 @@ async function measure(
   const hops = profile.canHop ? await measureHops(radio, systemClock, hopsHz) : undefined;
   if (hops !== undefined && pllFix !== undefined) report.add(subject, "pll", pllVerdict(hops, pllFix));
   if (hops?.retuneMs !== undefined) report.add(subject, "retune", retuneVerdict(hops.retuneMs, hops));
+  if (profile.startDelayMs) report.add(subject, "start-delay", startDelayVerdict(profile.startDelayMs));
 
   const centreHz = hops ? hopsHz.find((hz) => !hops.deafHz.includes(hz)) : spanOf(settings.plan).centreHz;
   const stream =
@@ -81,6 +82,13 @@ function retuneVerdict(retuneMs: number, { hopCount, turnaroundMs }: HopFigures)
   const stop = turnaroundMs === undefined ? "" : `, and a stop ${rounded(turnaroundMs)} ms`;
   return ok(
     `A retune took ${rounded(retuneMs)} ms to the first good sample${stop}, at worst in ${hopCount} hops.`,
+  );
+}
+
+function startDelayVerdict(delayMs: number): Verdict {
+  return ok(
+    `Each stream starts ${delayMs} ms late, as with a PortaPack. A base station allows for that, ` +
+      `but is deaf and sends its bare carrier for that long before each burst.`,
   );
 }
 

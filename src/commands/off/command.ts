@@ -4,7 +4,7 @@ import type { Flags } from "../../options/flags.js";
 
 export function offCommand(): Command {
   const command = new Command("off").description(
-    "turn off a HackRF that a killed base station left transmitting",
+    "turn off a radio that a killed base station left transmitting",
   );
   return addSettingOptions(command, "off")
     .addHelpText(

@@ -1,28 +1,33 @@
 import { systemClock } from "../../runtime/clock.js";
+import { SassError } from "../../runtime/errors.js";
 import { printable } from "../../runtime/printable.js";
 import { DriverError } from "../driver-error.js";
 import { type Foreign, ForeignCalls, type Pointer } from "../foreign-calls.js";
 import { closedError, type Connection, type DriverOptions } from "../hardware-radio.js";
 import { captureChatter } from "../library-chatter.js";
-import { HACKRF_TRANSFER_BYTES, hackrfFilterHz } from "../models.js";
+import { HACKRF_TRANSFER_BYTES } from "../models.js";
+import type { RadioProfile } from "../profile.js";
 import type { SampleBlock, Transmission, TransmitResult } from "../radio.js";
 import { SampleStream } from "../sample-stream.js";
 import { USB_ARRIVAL_LIMITS } from "../sample-timeline.js";
 import type { RadioSettings } from "../settings.js";
-import { callFault, checkFirmware, hackrfFault, openHackrf } from "./devices.js";
+import { callFault, checkFirmware, hackrfFault, openHackrf, readBoard } from "./devices.js";
 import { libhackrf } from "./libhackrf.js";
 import { BURST_OUTCOMES, functionTable, nativePort, type PortReport } from "./port.js";
+import { correctedHz, setUp } from "./set-up.js";
+import { StartTiming } from "./start-timing.js";
+import { StreamFeeder } from "./stream-feeder.js";
 import { TRANSFER_COUNT, TransferPlanner } from "./transfer-planner.js";
 
 /** Samples dropped while the synthesiser and the filters settle. */
 const SETTLE_AFTER_START_MS = 1;
 const SETTLE_AFTER_RETUNE_MS = 2;
 const STALL_MS = 500;
-
-/** What to ask of a device whose crystal runs `ppm` fast, to get `wantedHz`. The library has no correction. */
-function correctedHz(wantedHz: number, ppm: number): number {
-  return Math.round(wantedHz / (1 + ppm / 1e6));
-}
+/** The tuning and the amplifier are set before each start. */
+const PREPARATION_MS = 1.3;
+/** A block that is to arrive by a given time is aimed this much before it, and awaited this much after it. */
+const AIM_AHEAD_MS = 0.5;
+const AIM_GRACE_MS = 3;
 
 const openPorts = new Set<Pointer>();
 
@@ -40,20 +45,27 @@ export class HackrfConnection implements Connection {
   private readonly stream: SampleStream;
   private readonly planner: TransferPlanner;
   private readonly report = {} as PortReport;
+  readonly timing: StartTiming;
   private port: Pointer | undefined;
+  private feeder: StreamFeeder | undefined;
+  private listensOffTune = false;
   private isInterrupted = false;
   /** The frequency asked of the device, while it receives. */
   private receivingHz: number | undefined;
   private knownShortfalls = 0;
   private gapsAtStart = 0;
   private receivingSinceMs = 0;
+  private startCalledMs = 0;
   private lastListenMs = Infinity;
+  private aim: { readonly untilMs: number; readonly endSample: number } | undefined;
 
   constructor(
     private readonly serial: string | undefined,
     private readonly settings: RadioSettings,
+    private readonly profile: RadioProfile,
     private readonly options: DriverOptions,
   ) {
+    this.timing = new StartTiming(profile.startDelayMs ?? 0);
     this.planner = new TransferPlanner(settings.sampleRateHz);
     const transferMs = this.durationMs(HACKRF_TRANSFER_BYTES);
     this.stream = new SampleStream(this.calls, {
@@ -85,7 +97,9 @@ export class HackrfConnection implements Connection {
     openPorts.add(port);
 
     await checkFirmware(this.calls, device);
-    await this.applySettings(device);
+    this.listensOffTune = (await readBoard(this.calls, device)).listensOffTune;
+    const filterHz = this.profile.usableBandwidthHz;
+    await setUp(this.calls, device, { ...this.settings, filterHz }, () => this.isInterrupted);
     if (matchCount > 1) {
       this.options.onWarning(
         `${matchCount} HackRFs are plugged in; using the first free one. ` +
@@ -94,17 +108,13 @@ export class HackrfConnection implements Connection {
     }
   }
 
-  async listen(centreHz: number): Promise<void> {
-    const frequencyHz = correctedHz(centreHz, this.settings.ppm);
+  async listen(centreHz: number, untilMs?: number): Promise<void> {
+    const frequencyHz = this.frequencyToAsk(centreHz, "receive");
     if (frequencyHz === this.receivingHz) return;
     const stream = this.stream;
+    this.aim = undefined;
     if (this.receivingHz === undefined) {
-      stream.restart();
-      this.knownShortfalls = 0;
-      this.gapsAtStart = stream.gapCount;
-      await this.run("starting to receive", 0, nativePort().startRx, frequencyHz, this.settings.rxAmplifier);
-      this.receivingSinceMs = systemClock.nowMs();
-      stream.discardBefore(stream.samplesIn(SETTLE_AFTER_START_MS));
+      await this.startReceiving(frequencyHz, untilMs);
     } else {
       const takenSamples = await this.tuneAndCount(frequencyHz);
       stream.discardBefore(takenSamples + stream.samplesIn(SETTLE_AFTER_RETUNE_MS));
@@ -114,39 +124,51 @@ export class HackrfConnection implements Connection {
 
   async read(deadlineMs: number): Promise<SampleBlock | undefined> {
     // Late samples may be a backlog or a loss. The firmware knows which.
-    this.stream.arrivedSamples();
+    const arrivedSamples = this.stream.arrivedSamples();
+    const { aim } = this;
+    const awaitsAim = aim !== undefined && deadlineMs === aim.untilMs && arrivedSamples < aim.endSample;
     if (this.stream.isBehind) await this.tuneAndCount(this.receivingHz!);
-    return this.stream.read(deadlineMs);
+    return this.stream.read(deadlineMs + (awaitsAim ? AIM_GRACE_MS : 0));
   }
 
   async stopListening(): Promise<{ readonly intact: boolean }> {
     this.receivingHz = undefined;
     this.lastListenMs = systemClock.nowMs() - this.receivingSinceMs;
     const { shortfallCount } = await this.run("hackrf_stop_rx", 0, nativePort().stopRx);
+    this.timing.noteLag(this.stream.originMs - this.startCalledMs);
     return { intact: shortfallCount === 0 && this.stream.gapCount === this.gapsAtStart };
   }
 
-  async transmit({ samples, centreHz, startMs, latestStartMs }: Transmission): Promise<TransmitResult> {
-    const durationMs = this.durationMs(samples.length);
-    const frequencyHz = correctedHz(centreHz, this.settings.ppm);
-    const transferCount = this.planner.transferCount(samples.length, this.lastListenMs);
-    const amplifier = this.settings.txAmplifier;
-    const plan = { frequencyHz, startMs, latestStartMs, durationMs, transferCount, amplifier };
-    const expectedMs = startMs + durationMs - systemClock.nowMs();
-    const report = await this.run(
-      "sending a burst",
-      expectedMs,
-      nativePort().transmit,
-      samples,
-      samples.length,
-      plan,
-    );
-    if (report.startedMs > 0) this.planner.noteSent(samples.length, transferCount);
+  async transmit(transmission: Transmission): Promise<TransmitResult> {
+    const { samples, centreHz, startMs, latestStartMs, rest, onStart } = transmission;
+    if (!(samples instanceof Int8Array)) throw new SassError("usage", "A HackRF takes 8-bit samples.");
+    const startDelayMs = this.timing.delayMs;
+    const feeder = rest && (this.feeder ??= new StreamFeeder(this.port!, this.calls, 1 / this.durationMs(1)));
+    const length = feeder ? this.planner.longestTransferBytes : samples.length;
+    const plan = {
+      frequencyHz: this.frequencyToAsk(centreHz, "transmit"),
+      startMs: startMs - startDelayMs,
+      latestStartMs: latestStartMs - startDelayMs,
+      startDelayMs,
+      durationMs: this.durationMs(length),
+      transferCount: this.planner.transferCount(length, this.lastListenMs),
+      amplifier: this.settings.txAmplifier,
+      source: feeder?.ring ?? null,
+    };
+    const send = (): Promise<PortReport> => {
+      const expectedMs = startMs + plan.durationMs - systemClock.nowMs();
+      return this.run("sending a burst", expectedMs, nativePort().transmit, samples, length, plan);
+    };
+    const tell = (acknowledgedMs: number): void => onStart?.(acknowledgedMs + startDelayMs);
+    const report = await (feeder?.feed({ ...transmission, onStart: tell }, send) ?? send());
+    if (feeder) this.planner.noteSent(report.takenBytes, report.takenBytes / length);
+    else if (report.startedMs > 0) this.planner.noteSent(length, plan.transferCount);
+    const startedMs = report.startedMs + startDelayMs;
     switch (BURST_OUTCOMES[report.burstOutcome]) {
       case "sent":
-        return { outcome: report.shortfallCount === 0 ? "sent" : "underrun", startedMs: report.startedMs };
+        return { outcome: report.shortfallCount === 0 ? "sent" : "underrun", startedMs };
       case "cut":
-        return { outcome: "underrun", startedMs: report.startedMs };
+        return { outcome: "underrun", startedMs };
       case "late":
         return { outcome: "late" };
       case "cancelled":
@@ -172,29 +194,49 @@ export class HackrfConnection implements Connection {
     // The next open then scans the bus afresh, which needs no hotplug events.
     await this.calls.run(this.library.exit);
     this.stream.free();
+    this.feeder?.free();
   }
 
-  private async applySettings(device: Pointer): Promise<void> {
-    const library = this.library;
-    const { sampleRateHz, ppm, lnaGainDb, vgaGainDb, txGainDb } = this.settings;
-    const steps: [Foreign<[Pointer, number]>, number][] = [
-      [library.set_sample_rate, correctedHz(sampleRateHz, ppm)],
-      // Second, because setting the rate chooses a filter of its own.
-      [library.set_baseband_filter_bandwidth, hackrfFilterHz(sampleRateHz)],
-      [library.set_lna_gain, lnaGainDb],
-      [library.set_vga_gain, vgaGainDb],
-      [library.set_txvga_gain, txGainDb],
-      // The firmware keeps these from whichever program came before.
-      [library.set_amp_enable, 0],
-      [library.set_antenna_enable, 0],
-      [library.set_hw_sync_mode, 0],
-      [library.set_tx_underrun_limit, 0],
-      [library.set_rx_overrun_limit, 0],
-    ];
-    for (const [setter, value] of steps) {
-      if (this.isInterrupted) throw closedError();
-      const code = await this.calls.run(setter, device, value);
-      if (code !== 0) throw callFault(setter.info.name, code);
+  /**
+   * Firmware 2026.01.2 and .3 skip a tuning equal to the last, so a Pro would send from where its oscillator
+   * lay for listening, some 8 MHz away. Listening on even and sending on odd hertz makes each turn a new tuning.
+   */
+  private frequencyToAsk(centreHz: number, direction: "receive" | "transmit"): number {
+    const frequencyHz = correctedHz(centreHz, this.settings.ppm);
+    if (!this.listensOffTune) return frequencyHz;
+    return frequencyHz - (frequencyHz % 2) + (direction === "transmit" ? 1 : 0);
+  }
+
+  /** A stop loses the transfer that is being filled. So given `untilMs`, the start is put off until one ends there. */
+  private async startReceiving(frequencyHz: number, untilMs = -Infinity): Promise<void> {
+    const { stream, timing } = this;
+    stream.restart();
+    this.knownShortfalls = 0;
+    this.gapsAtStart = stream.gapCount;
+    const earliestMs = systemClock.nowMs() + PREPARATION_MS;
+    this.receivingSinceMs = earliestMs + timing.delayMs;
+    const latestMs = untilMs - AIM_AHEAD_MS - timing.lagMs;
+    const heardMs = Number.isFinite(untilMs) ? this.planner.wholeTransfersMs(latestMs - earliestMs) : 0;
+    if (heardMs > 0) this.aim = { untilMs, endSample: stream.samplesIn(heardMs) - 1 };
+
+    const startMs = heardMs > 0 ? latestMs - heardMs : 0;
+    const isMeasured = timing.needsMeasuring;
+    const args = [
+      frequencyHz,
+      this.settings.rxAmplifier,
+      startMs,
+      isMeasured ? 1 / this.durationMs(1) : 0,
+    ] as const;
+    const report = await this.run("starting to receive", 0, nativePort().startRx, ...args);
+    this.startCalledMs = report.startedMs;
+    stream.discardBefore(stream.samplesIn(SETTLE_AFTER_START_MS));
+    timing.noteDelay(report.startDelayMs);
+    if (isMeasured && timing.isSlowerThanAssumed) {
+      const delayMs = Math.ceil(timing.delayMs);
+      this.options.onWarning(
+        `This HackRF starts each stream ${delayMs} ms late, as one with a PortaPack does. ` +
+          `A base station needs --start-delay ${delayMs}ms, or its bursts may miss their slots.`,
+      );
     }
   }
 

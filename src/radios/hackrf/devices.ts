@@ -113,6 +113,25 @@ export function openHackrf(calls: ForeignCalls, wanted: string | undefined): Pro
   });
 }
 
+/** By the firmware's board id. */
+const BOARDS = ["Jellybean", "Jawbreaker", "HackRF One", "rad1o", "HackRF One r9", "HackRF Pro"];
+
+export interface Board {
+  readonly name: string;
+  /** It listens off its tuning and shifts that back, as the Pro does. So may any board that is newer. */
+  readonly listensOffTune: boolean;
+}
+
+export async function readBoard(calls: ForeignCalls, device: Pointer): Promise<Board> {
+  const id: [number] = [0];
+  const code = await calls.run(libhackrf().board_id_read, device, id);
+  if (code !== 0) throw callFault("hackrf_board_id_read", code);
+  return {
+    name: BOARDS[id[0]] ?? `HackRF of board id ${id[0]}`,
+    listensOffTune: id[0] >= BOARDS.indexOf("HackRF Pro"),
+  };
+}
+
 /** The firmware's release. Throws kind `setup` if it is too old. */
 export async function checkFirmware(calls: ForeignCalls, device: Pointer): Promise<string> {
   const library = libhackrf();

@@ -6,6 +6,13 @@ import { bindVendorLibrary } from "../vendor-library.js";
 /** The first release with a flush for bursts, and without races between start and stop. */
 export const OLDEST_HACKRF_RELEASE = "2022.09.1";
 
+/** Ubuntu 22.04 and Debian 11 have no newer package than 2021.03.1. */
+const UPGRADE =
+  "sudo apt-get install build-essential cmake git libusb-1.0-0-dev pkg-config && " +
+  "git clone --depth 1 --branch v2024.02.1 https://github.com/greatscottgadgets/hackrf && " +
+  "cmake -S hackrf/host/libhackrf -B hackrf/build && sudo cmake --build hackrf/build --target install && " +
+  "export LD_LIBRARY_PATH=/usr/local/lib";
+
 type Device = Pointer;
 /** An address of C code. JavaScript must not run on the library's threads. */
 type Callback = Pointer;
@@ -27,6 +34,7 @@ export interface Libhackrf {
   readonly device_list_open: Foreign<[list: Pointer, index: number, device: [Device | null]]>;
   readonly device_list_free: Foreign<[list: Pointer], void>;
   readonly close: Foreign<[Device]>;
+  readonly board_id_read: Foreign<[Device, id: [number]]>;
   readonly version_string_read: Foreign<[Device, text: Buffer, length: number]>;
   readonly usb_api_version_read: Foreign<[Device, version: [number]]>;
   readonly set_sample_rate: Foreign<[Device, rateHz: number]>;
@@ -68,6 +76,7 @@ function bind(library: SharedLibrary, fileName: string): Libhackrf {
     device_list_open: library.func("int hackrf_device_list_open(void *, int, _Out_ void **)"),
     device_list_free: library.func("void hackrf_device_list_free(void *)"),
     close: library.func("int hackrf_close(void *)"),
+    board_id_read: library.func("int hackrf_board_id_read(void *, _Out_ uint8_t *)"),
     version_string_read: library.func("int hackrf_version_string_read(void *, void *, uint8_t)"),
     usb_api_version_read: library.func("int hackrf_usb_api_version_read(void *, _Out_ uint16_t *)"),
     set_sample_rate: library.func("int hackrf_set_sample_rate(void *, double)"),
@@ -102,6 +111,7 @@ export function libhackrf(): Libhackrf {
       oldestRelease: OLDEST_HACKRF_RELEASE,
       debianPackage: "hackrf",
       homebrewFormula: "hackrf",
+      linuxUpgrade: UPGRADE,
     },
     bind,
   );

@@ -29,15 +29,19 @@ export interface PortReport {
   shortfallCount: number;
   burstOutcome: number;
   startedMs: number;
+  startDelayMs: number;
+  takenBytes: number;
 }
 
-interface BurstPlan {
+export interface BurstPlan {
   readonly frequencyHz: number;
   readonly startMs: number;
   readonly latestStartMs: number;
   readonly durationMs: number;
   readonly transferCount: number;
   readonly amplifier: boolean;
+  readonly startDelayMs: number;
+  readonly source: Pointer | null;
 }
 
 export function functionTable(library: Libhackrf): (Pointer | null)[] {
@@ -54,6 +58,8 @@ export const nativePort = nativeBinding("radios", (library) => {
         shortfallCount: "uint32_t",
         burstOutcome: "int",
         startedMs: "double",
+        startDelayMs: "double",
+        takenBytes: "double",
       }),
     ),
   );
@@ -65,6 +71,8 @@ export const nativePort = nativeBinding("radios", (library) => {
       durationMs: "double",
       transferCount: "uint32_t",
       amplifier: "bool",
+      startDelayMs: "double",
+      source: "void *",
     }),
   );
   return {
@@ -74,8 +82,15 @@ export const nativePort = nativeBinding("radios", (library) => {
     >,
     close: library.func("void port_close(void *)") as Foreign<[Pointer], void>,
     free: library.func("void port_free(void *)") as Foreign<[Pointer], void>,
-    startRx: library.func("port_start_rx", "void", ["void *", "double", "bool", report]) as Foreign<
-      [Pointer, frequencyHz: number, amplifier: boolean, PortReport],
+    startRx: library.func("port_start_rx", "void", [
+      "void *",
+      "double",
+      "bool",
+      "double",
+      "double",
+      report,
+    ]) as Foreign<
+      [Pointer, frequencyHz: number, amplifier: boolean, startMs: number, bytesPerMs: number, PortReport],
       void
     >,
     stopRx: library.func("port_stop_rx", "void", ["void *", report]) as Foreign<[Pointer, PortReport], void>,
@@ -86,6 +101,10 @@ export const nativePort = nativeBinding("radios", (library) => {
     isStreaming: library.func("bool port_is_streaming(void *)") as Foreign<[Pointer], boolean>,
     transmit: library.func("port_transmit", "void", ["void *", "void *", "size_t", plan, report]) as Foreign<
       [Pointer, samples: Int8Array, length: number, BurstPlan, PortReport],
+      void
+    >,
+    followStream: library.func("void port_follow_stream(void *, double, void *)") as Foreign<
+      [Pointer, endByte: number, takenAndStarted: Float64Array],
       void
     >,
     cancel: library.func("void port_cancel(void *)") as Foreign<[Pointer], void>,

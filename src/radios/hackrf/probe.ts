@@ -9,6 +9,7 @@ import {
   listHackrfs,
   matchHackrfs,
   openHackrf,
+  readBoard,
 } from "./devices.js";
 import { libhackrf } from "./libhackrf.js";
 
@@ -44,9 +45,13 @@ async function findHackrfs(
     let check = "device";
     try {
       const { device } = await openHackrf(calls, serial);
-      check = "firmware";
-      const firmware = await checkFirmware(calls, device).finally(() => calls.run(libhackrf().close, device));
-      report.add(subject, check, ok(`The firmware is ${firmware}.`));
+      try {
+        report.add(subject, "board", ok(`The board is a ${(await readBoard(calls, device)).name}.`));
+        check = "firmware";
+        report.add(subject, check, ok(`The firmware is ${await checkFirmware(calls, device)}.`));
+      } finally {
+        await calls.run(libhackrf().close, device);
+      }
       found.push({ subject, device: { serial }, gainFlags: "--lna-gain or --vga-gain" });
     } catch (error) {
       report.addFailure(subject, check, error);

@@ -9,13 +9,14 @@ import type { SampleBlock } from "../radio.js";
 import { SampleStream } from "../sample-stream.js";
 import { USB_ARRIVAL_LIMITS } from "../sample-timeline.js";
 import type { RadioSettings } from "../settings.js";
+import { checkTunerReach, nearestOf, tunerOf } from "../tuners.js";
 import {
   checkTuner,
   describeDongle,
   listDongles,
   matchDongles,
   openDongle,
-  PLL_FIX,
+  pllFix,
   rtlsdrFault,
 } from "./devices.js";
 import { librtlsdr } from "./librtlsdr.js";
@@ -37,11 +38,16 @@ const SETTLE_MS = 5;
 const BATCH_MS = 8;
 const STALL_MS = 500;
 /** Every supported tuner reaches it. */
-const PARKING_HZ = 434e6;
+const PARKING_HZ = 600e6;
 
-/** The library prints these and still returns success. */
-const PLL_UNLOCKED = /PLL not locked/i;
+const TUNE_TRIES = 3;
+/** More than a step of any tuner's synthesiser. */
+const DETOUR_HZ = 10e3;
+
+/** The library prints these, and may still return success. */
+const PLL_UNLOCKED = /PLL not locked|no valid PLL/i;
 const TRANSFER_FAILED = /failed( with |=)-?\d/;
+const TRANSFER_STALLED = /failed( with |=)-9\b/;
 
 export class RtlsdrConnection implements Connection {
   private readonly library = librtlsdr();
@@ -49,9 +55,11 @@ export class RtlsdrConnection implements Connection {
   private readonly stream: SampleStream;
   private readonly transferMs: number;
   private readonly unlockedHz = new Set<number>();
+  tuner = tunerOf(0);
   private device: Pointer | undefined;
   private reader: Pointer | undefined;
   private isInterrupted = false;
+  private askedHz = PARKING_HZ;
   private lockedHz: number | undefined;
   /** Absent while not listening. */
   private gapsAtStart: number | undefined;
@@ -79,7 +87,8 @@ export class RtlsdrConnection implements Connection {
     const opened = await openDongle(this.calls, candidates);
     const { device, dongle } = opened;
     this.device = device;
-    const { warning } = checkTuner(opened);
+    const { tuner, warning } = checkTuner(opened);
+    this.tuner = tuner;
     if (warning !== undefined) this.options.onWarning(warning.message);
 
     const library = this.library;
@@ -144,14 +153,42 @@ export class RtlsdrConnection implements Connection {
 
   /** An unlocked tuner costs only its own channel, so it is a warning and not an outage. */
   private async tune(centreHz: number): Promise<void> {
-    const chatter = await this.control(this.library.set_center_freq, Math.round(centreHz));
+    checkTunerReach(this.tuner, centreHz);
+    const chatter = await this.retune(Math.round(centreHz));
     const isLocked = !chatter.some((line) => PLL_UNLOCKED.test(line));
     this.lockedHz = isLocked ? centreHz : undefined;
     if (isLocked || this.unlockedHz.has(centreHz)) return;
     this.unlockedHz.add(centreHz);
     this.options.onWarning(
-      `The RTL-SDR's PLL did not lock at ${formatHz(centreHz)}, so it hears nothing there. ${PLL_FIX}`,
+      `The RTL-SDR's PLL did not lock at ${formatHz(centreHz)}, so it hears nothing there. ${pllFix(this.tuner)}`,
     );
+  }
+
+  /** On some hosts most retunes stall, and work at the next try. Returns what the library printed at the last. */
+  private async retune(frequencyHz: number): Promise<string[]> {
+    const fromHz = this.askedHz;
+    this.askedHz = frequencyHz;
+    const steps = [frequencyHz];
+    for (let failures = 0; ;) {
+      if (this.isInterrupted) throw closedError();
+      const code = await this.calls.run(this.library.set_center_freq, this.device!, steps.shift()!);
+      const chatter = takeChatter();
+      const says = (pattern: RegExp): boolean => chatter.some((line) => pattern.test(line));
+      if (!says(TRANSFER_FAILED) && (code === 0 || says(PLL_UNLOCKED))) {
+        if (steps.length === 0) return chatter;
+      } else if (says(TRANSFER_STALLED) && ++failures < TUNE_TRIES) {
+        // Release 2 takes a failed write for done, and would skip it now. Going back first makes it write again.
+        // Older ones write everything, starting at register 0x17, which a short hop leaves as it is.
+        const isHarmless = says(/reg=17 /) && Math.abs(frequencyHz / fromHz - 1) < 0.1;
+        const detourHz = Math.abs(fromHz - frequencyHz) < DETOUR_HZ ? frequencyHz + DETOUR_HZ : fromHz;
+        steps.splice(0, Infinity, ...(isHarmless && failures === 1 ? [] : [detourHz]), frequencyHz);
+      } else {
+        throw rtlsdrFault(
+          `rtlsdr_set_center_freq ${code === 0 ? "was not carried out" : `returned ${code}`}`,
+          chatter,
+        );
+      }
+    }
   }
 
   private async startStream(): Promise<void> {
@@ -166,18 +203,16 @@ export class RtlsdrConnection implements Connection {
 
   /** In tenths of a dB. Left to itself, the library would round up. */
   private nearestGain(device: Pointer): number {
-    const wanted = Math.round(this.settings.gainDb * 10);
     const gains = new Int32Array(Math.max(0, this.library.get_tuner_gains(device, null)));
-    if (gains.length === 0) return wanted;
-    this.library.get_tuner_gains(device, gains);
-    return gains.reduce((best, gain) => (Math.abs(gain - wanted) < Math.abs(best - wanted) ? gain : best));
+    if (gains.length > 0) this.library.get_tuner_gains(device, gains);
+    return nearestOf([...gains], Math.round(this.settings.gainDb * 10));
   }
 
-  /** Returns what the library printed. A failure is never retried: the library's register cache is then wrong. */
+  /** A failure is not retried: the library's register cache is then wrong. */
   private async control<Args extends unknown[]>(
     call: Foreign<[Pointer, ...Args]>,
     ...args: Args
-  ): Promise<string[]> {
+  ): Promise<void> {
     if (this.isInterrupted) throw closedError();
     const code = await this.calls.run(call, this.device!, ...args);
     const chatter = takeChatter();
@@ -185,6 +220,5 @@ export class RtlsdrConnection implements Connection {
     if (chatter.some((line) => TRANSFER_FAILED.test(line))) {
       throw rtlsdrFault(`a USB request of ${call.info.name} was not carried out`, chatter);
     }
-    return chatter;
   }
 }

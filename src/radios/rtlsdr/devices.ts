@@ -2,8 +2,9 @@ import { printable } from "../../runtime/printable.js";
 import { DriverError } from "../driver-error.js";
 import type { ForeignCalls, Pointer } from "../foreign-calls.js";
 import { takeChatter } from "../library-chatter.js";
+import { type Tuner, tunerOf } from "../tuners.js";
 import { cString, permissionAdvice } from "../vendor-library.js";
-import { librtlsdr, TUNER_NAMES } from "./librtlsdr.js";
+import { librtlsdr } from "./librtlsdr.js";
 
 const LIBUSB_ACCESS = -3;
 const LIBUSB_BUSY = -6;
@@ -11,7 +12,6 @@ const V4_TUNER_CRYSTAL_HZ = 28_800_000;
 const BLOG_LIBRARY = "https://github.com/rtlsdrblog/rtl-sdr-blog";
 const QUOTED_LINES = 3;
 
-export const PLL_FIX = "Cool the dongle or use lower channels; some fail above 1 GHz when warm.";
 export const DVB_DRIVER = "dvb_usb_rtl28xxu";
 export const DVB_DRIVER_FIX =
   `echo 'blacklist ${DVB_DRIVER}' | sudo tee /etc/modprobe.d/blacklist-rtlsdr.conf; ` +
@@ -109,15 +109,15 @@ export async function openDongle(calls: ForeignCalls, candidates: readonly Dongl
   throw rtlsdrFault(`rtlsdr_open returned ${codes.at(-1)}`, chatter);
 }
 
-/** The name of the tuner chip, and any doubt that the library can drive it. Throws if it surely cannot. */
+/** The tuner chip, and any doubt that the library can drive it. Throws if it surely cannot. */
 export function checkTuner({ device, dongle, chatter }: OpenedDongle): {
-  tuner: string;
+  tuner: Tuner;
   warning?: DriverError;
 } {
   const library = librtlsdr();
-  const tuner = TUNER_NAMES[library.get_tuner_type(device)] ?? "other";
+  const tuner = tunerOf(library.get_tuner_type(device));
   // A failed probe looks the same as a chip that the library does not know, so this is worth another try.
-  if (tuner === "unknown") throw rtlsdrFault("no tuner chip answered", chatter);
+  if (tuner.name === "unknown") throw rtlsdrFault("no tuner chip answered", chatter);
 
   const model = dongle.strings?.maker === "RTLSDRBlog" ? dongle.strings.product : "";
   const tunerCrystalHz: [number] = [0];
@@ -137,4 +137,10 @@ export function checkTuner({ device, dongle, chatter }: OpenedDongle): {
     `If it hears nothing, install the library from ${BLOG_LIBRARY}`,
   );
   return { tuner, warning };
+}
+
+export function pllFix({ name }: Tuner): string {
+  return name === "E4000"
+    ? "Use other channels: an E4000 has a gap from about 1100 to 1250 MHz."
+    : "Cool the dongle or use lower channels; some fail above 1 GHz when warm.";
 }

@@ -1,7 +1,9 @@
-import { HardwareRadio } from "../hardware-radio.js";
+import { askDevice, HardwareRadio } from "../hardware-radio.js";
 import { checkedSettings, radioProfile, sampleRateFor } from "../models.js";
-import type { RadioPlugin } from "../plugin.js";
+import type { RadioPlugin, RadioRequest } from "../plugin.js";
+import { isWithin, type RadioProfile } from "../profile.js";
 import { RTLSDR_SETTINGS } from "../settings.js";
+import type { RtlsdrConnection } from "./connection.js";
 import type { DongleAddress } from "./devices.js";
 
 export const rtlsdr = {
@@ -10,12 +12,29 @@ export const rtlsdr = {
   addressForm: "rtlsdr[:INDEX or SERIAL]",
   settings: RTLSDR_SETTINGS,
   readAddress: (text): DongleAddress => (text === "" ? {} : { indexOrSerial: text }),
-  profile: (request) => radioProfile("rtlsdr", "rtlsdr", sampleRateFor("rtlsdr", request)),
-  create: (request, profile) =>
-    new HardwareRadio(profile, async () => {
-      const { RtlsdrConnection } = await import("./connection.js");
-      return new RtlsdrConnection(request.address.indexOrSerial, checkedSettings(request, profile), request);
-    }),
+  profile: assumedProfile,
+  /** Opening a dongle takes a second, so its tuner is asked for only where an R820T would not do. */
+  async askProfile(request) {
+    const profile = assumedProfile(request);
+    if (request.channels?.centresHz.every((hz) => isWithin(hz, [profile.frequencyRangeHz])) ?? true)
+      return profile;
+    const connecting = (): Promise<RtlsdrConnection> => connect({ ...request, onWarning() {} }, profile);
+    const rangesHz = await askDevice(profile, connecting, (_, { tuner }) => tuner.rangesHz);
+    return rangesHz ? { ...profile, frequencyRangeHz: [rangesHz[0]![0], rangesHz.at(-1)![1]] } : profile;
+  },
+  create: (request, profile) => new HardwareRadio(profile, () => connect(request, profile)),
   probe: async (findings, wanted) => (await import("./probe.js")).probe(findings, wanted),
   isProbedUnasked: true,
 } satisfies RadioPlugin<DongleAddress>;
+
+function assumedProfile(request: RadioRequest): RadioProfile {
+  return radioProfile("rtlsdr", "rtlsdr", sampleRateFor("rtlsdr", request));
+}
+
+async function connect(
+  request: RadioRequest<DongleAddress>,
+  profile: RadioProfile,
+): Promise<RtlsdrConnection> {
+  const { RtlsdrConnection } = await import("./connection.js");
+  return new RtlsdrConnection(request.address.indexOrSerial, checkedSettings(request, profile), request);
+}

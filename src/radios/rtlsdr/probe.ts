@@ -1,9 +1,10 @@
 import { type Findings, ok, warning } from "../findings.js";
 import type { ForeignCalls } from "../foreign-calls.js";
 import type { FoundRadio } from "../plugin.js";
+import type { Tuner } from "../tuners.js";
 import { type UsbFamily, usbProbe } from "../usb-probe.js";
 import { checkTuner, describeDongle, type Dongle, type DongleAddress, DVB_DRIVER } from "./devices.js";
-import { DVB_DRIVER_FIX, listDongles, matchDongles, openDongle, PLL_FIX } from "./devices.js";
+import { DVB_DRIVER_FIX, listDongles, matchDongles, openDongle, pllFix } from "./devices.js";
 import { librtlsdr } from "./librtlsdr.js";
 
 type Found = FoundRadio<DongleAddress>;
@@ -36,8 +37,9 @@ async function findDongles(report: Findings, calls: ForeignCalls, wanted?: Dongl
         warning(`It shares the serial number ${serial}, and indexes can change.`, fix),
       );
     }
-    if (await checkDongle(report, calls, subject, dongle)) {
-      found.push({ subject, device: { indexOrSerial: String(dongle.index) }, pllFix: PLL_FIX });
+    const tuner = await checkDongle(report, calls, subject, dongle);
+    if (tuner !== undefined) {
+      found.push({ subject, device: { indexOrSerial: String(dongle.index) }, pllFix: pllFix(tuner) });
     }
   }
   return found;
@@ -48,7 +50,7 @@ async function checkDongle(
   calls: ForeignCalls,
   subject: string,
   dongle: Dongle,
-): Promise<boolean> {
+): Promise<Tuner | undefined> {
   let check = dongle.isForbidden ? "permission" : "device";
   try {
     const opened = await openDongle(calls, [dongle]);
@@ -59,14 +61,14 @@ async function checkDongle(
       }
       check = "tuner";
       const { tuner, warning: doubt } = checkTuner(opened);
-      report.add(subject, check, ok(`Dongle ${describeDongle(dongle)} has the tuner ${tuner}.`));
+      report.add(subject, check, ok(`Dongle ${describeDongle(dongle)} has the tuner ${tuner.name}.`));
       if (doubt !== undefined) report.addFailure(subject, check, doubt, "warning");
-      return true;
+      return tuner;
     } finally {
       await calls.run(librtlsdr().close, opened.device);
     }
   } catch (error) {
     report.addFailure(subject, check, error);
-    return false;
+    return undefined;
   }
 }

@@ -77,6 +77,28 @@ describe.skipIf(lacksUsbBench())("sassd doctor on the USB-level radios", () => {
     expect(finding("rtlsdr:2", "tuner").message).toContain("Blog V4");
   });
 
+  it("names a Pro and its firmware, finds its PortaPack, and sends on the channels all the same", async () => {
+    const bench = await usbBench({ devices: [{ model: "hackrf-pro", startDelayMs: 12 }] });
+    const flags = [
+      "--radio",
+      "hackrf",
+      "--channels",
+      "914M:915M:250k",
+      "--slot",
+      "100ms",
+      "--transmit",
+      "--slots",
+      "8",
+    ];
+    const { finding } = await doctor(bench, ...flags);
+    expect(finding(/^hackrf:/, "board").message).toContain("HackRF Pro");
+    expect(finding(/^hackrf:/, "firmware").message).toContain("2026.01.3");
+    expect(finding(/^hackrf:/, "start-delay").message).toMatch(/1[1-3] ms late/);
+    const signalsHz = bench.air.emissions().map(({ signalHz }) => signalHz);
+    expect(signalsHz.length).toBeGreaterThan(0);
+    expect(signalsHz.filter((hz) => hz < 914e6 || hz > 915e6)).toEqual([]);
+  });
+
   it("with --transmit, sends on free channels only", async () => {
     const bench = await usbBench({ devices: [{ model: "hackrf" }] });
     bench.air.addPrimaryUser({ centreHz: 914.125e6, snrDb: 25 });

@@ -49,7 +49,21 @@ test("a device is a model with settings", () => {
   });
 });
 
+test("a device can have each quirk, and air of its own", () => {
+  const text =
+    "hackrf-pro,start-delay=18ms,fault=flush-timeout,fault=aliases,environment=Urban,speed=30,seed=5";
+  expect(parseDeviceSpec(text)).toEqual({
+    model: "hackrf-pro",
+    startDelayMs: 18,
+    faults: { flushTimeoutMs: 100, aliases: true },
+    environment: "urban",
+    speedKmh: 30,
+    seed: 5,
+  });
+});
+
 test.each([
+  ["rtlsdr,environment=urbn", "urban"],
   ["airspy", "Choose from: hackrf, rtlsdr, rtlsdr-v4"],
   ["rtlsdr,pmm=3", "Choose from: serial, ppm"],
   ["rtlsdr,ppm=", "from -200 to 200"],
