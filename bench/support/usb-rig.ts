@@ -47,7 +47,7 @@ export function usbRig({ devices }: { devices: readonly UsbDeviceSpec[] }) {
   const airPath = join(folder, "air");
   const air = new MockAir({ clock: systemClock, path: airPath });
   const bus = new UsbBus(airPath);
-  const env = { ...bus.environment(), SASS_AIR: airPath };
+  const env = { ...bus.environment(), SASS_AIR: airPath, XDG_STATE_HOME: join(folder, "state") };
   const programs: Program[] = [];
 
   function start(command: string, args: string[] = [], options: SpawnOptions = {}): Program {

@@ -102,7 +102,7 @@ export function assumedProfile(address: RadioAddress, options: RadioOptions = {}
 /** The radio, not yet opened, with the profile that is assumed without the device. */
 export function createRadio(address: RadioAddress, options: RadioOptions, needs: RadioNeeds): Radio {
   const [plugin, request] = [pluginOf(address), requestOf(address, options, needs)];
-  return plugin.create(request, plugin.profile(request)) as Radio;
+  return create(plugin, request, plugin.profile(request));
 }
 
 /** The radio, not yet opened. One whose abilities only its device can tell is asked for them. */
@@ -112,7 +112,11 @@ export async function findRadio(
   needs: RadioNeeds,
 ): Promise<Radio> {
   const [plugin, request] = [pluginOf(address), requestOf(address, options, needs)];
-  return plugin.create(request, (await plugin.askProfile?.(request)) ?? plugin.profile(request)) as Radio;
+  return create(plugin, request, (await plugin.askProfile?.(request)) ?? plugin.profile(request));
+}
+
+function create(plugin: RadioPlugin, request: RadioRequest, profile: RadioProfile): Radio {
+  return plugin.create(request, { correctedPpm: request.settings.ppm, ...profile }) as Radio;
 }
 
 /** Settings that are each right, but not with this radio or these channels. Wrong values are absent. */

@@ -19,6 +19,8 @@ export interface RadioProfile {
   readonly turnaroundMs: number;
   /** Every rate that it could be set to. */
   readonly sampleRatesHz?: readonly Range[];
+  /** The crystal's error that it was told of, and corrects. */
+  readonly correctedPpm?: number;
   /** False for a simulation, which may transmit without being told to. */
   readonly radiates?: boolean;
   /** How much longer than its burst it is in transmit mode. */

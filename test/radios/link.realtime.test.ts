@@ -41,7 +41,8 @@ describe.skipIf(lacksUsbBench())("a link", () => {
       });
       bench.env.LD_LIBRARY_PATH = `${condaPrefix("radios")}/lib`;
       const { stdout } = await bench.sassd("doctor --radio hackrf --listen 100ms");
-      expect(Number(/is release (\d+)/.exec(stdout)[1])).toBeGreaterThanOrEqual(2026);
+      // Debian 12's is 0.7.
+      expect(stdout).toMatch(/is release .* \((0\.(9|\d\d)|[1-9])/);
       await expectLink(bench, 0.8);
     },
   );

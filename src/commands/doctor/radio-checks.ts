@@ -59,8 +59,9 @@ async function measure(
   report.add(subject, "sample-loss", lossVerdict(stream, profile.sampleRateHz, listenMs));
   report.add(subject, "level", levelVerdict(stream, gainFlags));
 
-  const slots = proposeSlots(profile, hops ?? {});
+  const slots = proposeSlots(profile, hops ?? {}, settings.plan.slotMs);
   for (const slot of slots) report.add(subject, "slot", slotVerdict(slot, settings));
+  report.add(subject, "burst-start", burstStartVerdict(slots, settings));
   report.radios.push({
     radio: subject,
     sampleRateHz: profile.sampleRateHz,
@@ -113,11 +114,22 @@ function levelVerdict({ levelDbfs, clippedShare }: StreamFigures, gainFlags: str
 
 function slotVerdict({ role, tuning, minimumMs, proposedMs }: SlotProposal, settings: Settings): Verdict {
   const needs = `sassd ${role} --tuning ${tuning} needs slots of ${minimumMs} ms`;
-  if (tuning !== settings.tuning || settings.plan.slotMs >= minimumMs) {
+  if (tuning !== (settings.tuning ?? "retune") || settings.plan.slotMs >= minimumMs) {
     return ok(`${needs}; proposed: --slot ${proposedMs}ms or more.`);
   }
   return warning(
     `${needs}, and the plan's are ${settings.plan.slotMs} ms.`,
     `Use --slot ${proposedMs}ms at both ends.`,
+  );
+}
+
+function burstStartVerdict(slots: readonly SlotProposal[], { plan }: Settings): Verdict {
+  const starts = slots.flatMap(({ role, tuning, burstStartMs }) =>
+    burstStartMs === undefined ? [] : [`${burstStartMs}ms for ${role} --tuning ${tuning}`],
+  );
+  if (starts.length === 0)
+    return warning(`No burst fits slots of ${plan.slotMs} ms.`, "Use a longer --slot.");
+  return ok(
+    `In slots of ${plan.slotMs} ms the earliest --burst-start is ${starts.join(", ")}. Give both ends the later of their two.`,
   );
 }

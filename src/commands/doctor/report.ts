@@ -8,6 +8,8 @@ export interface SlotProposal {
   readonly tuning: TuningMode;
   readonly minimumMs: number;
   readonly proposedMs: number;
+  /** The earliest in the plan's slots; absent if they are too short for any. */
+  readonly burstStartMs?: number;
 }
 
 export interface RadioFigures {

@@ -1,5 +1,5 @@
 import type { RadioProfile } from "../../radios/profile.js";
-import { minimumSlotMs, type Role } from "../../station/feasibility.js";
+import { earliestBurstStartMs, minimumSlotMs, type Role } from "../../station/feasibility.js";
 import type { TuningMode } from "../../station/tuning.js";
 import type { SlotProposal } from "./report.js";
 
@@ -11,6 +11,7 @@ const STEP_MS = 10;
 export function proposeSlots(
   profile: RadioProfile,
   measured: { readonly retuneMs?: number; readonly turnaroundMs?: number },
+  slotMs = 200,
 ): SlotProposal[] {
   // The daemons refuse what the profile's own figures rule out, so a quicker radio earns no shorter slot.
   const slowest = {
@@ -25,5 +26,12 @@ export function proposeSlots(
       tunings.map((tuning) => ({ role, tuning, minimumMs: minimumSlotMs(slowest, role, tuning) })),
     )
     .filter(({ minimumMs }) => Number.isFinite(minimumMs))
-    .map((slot) => ({ ...slot, proposedMs: Math.ceil((slot.minimumMs * MARGIN) / STEP_MS) * STEP_MS }));
+    .map((slot) => {
+      const earliestMs = earliestBurstStartMs(slotMs, slowest, slot.role, slot.tuning);
+      return {
+        ...slot,
+        proposedMs: Math.ceil((slot.minimumMs * MARGIN) / STEP_MS) * STEP_MS,
+        burstStartMs: Number.isFinite(earliestMs) ? earliestMs : undefined,
+      };
+    });
 }

@@ -2,7 +2,8 @@ import { ok, problem, type Verdict, warning } from "../../radios/findings.js";
 import type { Radio } from "../../radios/radio.js";
 import { BaseStation } from "../../station/base/base-station.js";
 import type { SlotEvent, SlotOutcome } from "../../station/events.js";
-import type { Settings } from "../../daemon/settings.js";
+import { commonOptions, type Settings } from "../../daemon/settings.js";
+import { defaultStateDir } from "../../daemon/state-dir.js";
 import { rounded } from "./report.js";
 
 const DEFAULT_SLOTS = 16;
@@ -11,9 +12,11 @@ const DEFAULT_SLOTS = 16;
 export async function checkTransmitter(radio: Radio, settings: Settings): Promise<Verdict> {
   const slots: SlotEvent[] = [];
   let fault: string | undefined;
-  const { plan, tuning, networkId, falseAlarmRate, holdOffMs } = settings;
   const station = new BaseStation({
-    ...{ radio, plan, tuning, networkId, falseAlarmRate, holdOffMs },
+    ...commonOptions(settings.values),
+    record: undefined,
+    stateDir: settings.values["state-dir"] ?? defaultStateDir(radio.profile),
+    radio,
     transmit: true,
     limits: settings.baseStation.limits,
     onEvent(event) {

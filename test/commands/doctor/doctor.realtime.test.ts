@@ -79,17 +79,7 @@ describe.skipIf(lacksUsbBench())("sassd doctor on the USB-level radios", () => {
 
   it("names a Pro and its firmware, finds its PortaPack, and sends on the channels all the same", async () => {
     const bench = await usbBench({ devices: [{ model: "hackrf-pro", startDelayMs: 12 }] });
-    const flags = [
-      "--radio",
-      "hackrf",
-      "--channels",
-      "914M:915M:250k",
-      "--slot",
-      "100ms",
-      "--transmit",
-      "--slots",
-      "8",
-    ];
+    const flags = ["--radio", "hackrf", "--channels", "914M:915M:250k", "--transmit", "--slots", "8"];
     const { finding } = await doctor(bench, ...flags);
     expect(finding(/^hackrf:/, "board").message).toContain("HackRF Pro");
     expect(finding(/^hackrf:/, "firmware").message).toContain("2026.01.3");

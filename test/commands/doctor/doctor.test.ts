@@ -12,7 +12,7 @@ import { RTLSDR_FAMILY } from "../../../src/radios/rtlsdr/probe.js";
 import { Report } from "../../../src/commands/doctor/report.js";
 import { proposeSlots } from "../../../src/commands/doctor/slot-proposals.js";
 import { checkUsbBus } from "../../../src/radios/usb-probe.js";
-import { minimumSlotMs } from "../../../src/station/feasibility.js";
+import { minimumSlotMs, planProblems } from "../../../src/station/feasibility.js";
 import { scratchFolder } from "../../support/environment.js";
 
 describe("the doctor's look at Linux's USB bus", () => {
@@ -100,6 +100,21 @@ describe("the doctor's measurements", () => {
     expect(quick.minimumMs).toBe(minimumSlotMs(profile, "rx", "retune"));
     expect(slow.minimumMs).toBe(minimumSlotMs({ ...profile, retuneMs: 120 }, "rx", "retune"));
     expect(slow.proposedMs).toBeGreaterThan(slow.minimumMs);
+  });
+
+  it("proposes the earliest burst start that the daemon would take, and a later one for a slow dongle", () => {
+    const profile = radioProfile("rtlsdr", "rtlsdr", 2.4e6);
+    const [slow, quick] = [120, 20].map((retuneMs) => proposeSlots(profile, { retuneMs }, 400)[0]);
+    const problems = (burstStartMs) =>
+      planProblems({
+        role: "rx",
+        profile,
+        tuning: "retune",
+        plan: { centresHz: [915e6], widthHz: 250e3, fit: "pad", slotMs: 400, burstStartMs },
+      });
+    expect(problems(quick.burstStartMs)).toEqual([]);
+    expect(problems(quick.burstStartMs - 1)).not.toEqual([]);
+    expect(slow.burstStartMs).toBeGreaterThan(quick.burstStartMs + 50);
   });
 });
 
