@@ -1,8 +1,10 @@
 import { z } from "zod";
 import { checkArgument } from "../options/arguments.js";
 import { refuse } from "../options/mistakes.js";
+import { RECEIVING_SHAPE, SENDING_SHAPE } from "../payload/options.js";
 import { MAX_CHANNELS, MAX_SLOT_MS, MIN_SLOT_MS } from "../protocol/band-plan.js";
 import { type Clock, systemClock } from "../runtime/clock.js";
+import type { Role } from "./feasibility.js";
 import type { RunOptions, StationOptions } from "./station.js";
 
 // What a program hands to a station, held to the ranges of the command line.
@@ -41,7 +43,7 @@ const BAND_SCHEMA = z
   .strictObject({ lowHz: z.number().min(0), highHz: lengthMs(0) })
   .refine(({ lowHz, highHz }) => lowHz < Number(highHz), "Expected lowHz below highHz");
 
-export const LIMITS_SCHEMA = z
+const LIMITS_SCHEMA = z
   .strictObject({
     permittedBands: z.array(BAND_SCHEMA).min(1, "An empty list permits nothing. Leave it out for no limit"),
     dutyCycle: share,
@@ -66,16 +68,28 @@ const STATION_SHAPE = {
   onEvent: anyFunction.optional(),
 };
 
+const ROLE_SHAPES = {
+  bs: {
+    ...SENDING_SHAPE,
+    transmit: z.boolean().optional(),
+    mode: z.string().optional(),
+    keepPhase: z.boolean().optional(),
+    limits: LIMITS_SCHEMA.optional(),
+  },
+  rx: { ...RECEIVING_SHAPE, strategy: z.unknown().optional() },
+};
+
 /** A program may hand one object to both kinds of station, so each passes over the other's keys. */
-const EITHER_STATION = Object.fromEntries(
-  ["transmit", "limits", "mode", "erasureCoding", "signingKey"]
-    .concat("strategy", "verifyKey", "outputDir", "fileLimits", "onMessage")
-    .map((key) => [key, z.unknown().optional()]),
+const PASSED_OVER = Object.fromEntries(
+  Object.keys({ ...ROLE_SHAPES.bs, ...ROLE_SHAPES.rx }).map((key) => [key, z.unknown().optional()]),
 );
 
-/** `ownShape` has the options that this kind of station adds to `StationOptions`. */
-export function checkStationOptions(options: StationOptions, ownShape: z.ZodRawShape): void {
-  checkArgument("options", options, z.strictObject({ ...EITHER_STATION, ...STATION_SHAPE, ...ownShape }));
+export function checkStationOptions(role: Role, options: StationOptions): void {
+  checkArgument(
+    "options",
+    options,
+    z.strictObject({ ...PASSED_OVER, ...STATION_SHAPE, ...ROLE_SHAPES[role] }),
+  );
   const { clock = systemClock } = options;
   const { clock: radiosClock = clock } = options.radio as { clock?: Clock };
   if (Math.abs(radiosClock.nowMs() - clock.nowMs()) > SAME_TIME_MS) {

@@ -43,7 +43,8 @@ test("so are missing options, wrong run options and a datagram that is text", as
 });
 
 test("one object may serve both kinds of station", () => {
-  const shared = { limits: { dutyCycle: 0.1 }, strategy: "paper" };
+  const sending = { limits: { dutyCycle: 0.1 }, transmit: true, mode: "fast1", keepPhase: true, repeatMs: 0 };
+  const shared = { ...sending, strategy: "paper", overwrite: true, fileLimits: {}, onMessage() {} };
   expect(() => [newLink().baseStation(shared), newLink().receiver(shared)]).not.toThrow();
 });
 

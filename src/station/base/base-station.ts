@@ -1,10 +1,9 @@
-import { z } from "zod";
 import { BurstWriter } from "../../payload/burst-writer.js";
-import { SENDING_SHAPE, type SendingOptions } from "../../payload/options.js";
+import type { SendingOptions } from "../../payload/options.js";
 import { Outbox } from "../../payload/outbox.js";
 import { radiates } from "../../radios/profile.js";
 import { SassError } from "../../runtime/errors.js";
-import { checkRunOptions, checkStationOptions, LIMITS_SCHEMA } from "../arguments.js";
+import { checkRunOptions, checkStationOptions } from "../arguments.js";
 import { assertFeasible } from "../feasibility.js";
 import { DEFAULT_NETWORK_ID, type RunOptions, runStation, type StationOptions } from "../station.js";
 import { broadcast } from "./base-station-loop.js";
@@ -21,14 +20,6 @@ export interface BaseStationOptions extends StationOptions, SendingOptions {
   readonly limits?: TransmitLimits;
 }
 
-const OWN_SHAPE = {
-  ...SENDING_SHAPE,
-  transmit: z.boolean().optional(),
-  mode: z.string().optional(),
-  keepPhase: z.boolean().optional(),
-  limits: LIMITS_SCHEMA.optional(),
-};
-
 /** Hops by the Skolem sequence, senses in every slot, and broadcasts where the channel is free. */
 export class BaseStation {
   private readonly sender: Sender;
@@ -39,7 +30,7 @@ export class BaseStation {
 
   /** Throws, before the radio is touched, if the plan cannot work on it. */
   constructor(private readonly options: BaseStationOptions) {
-    checkStationOptions(options, OWN_SHAPE);
+    checkStationOptions("bs", options);
     this.sender = { ...options, profile: options.radio.profile };
     assertFeasible({ ...this.sender, role: "bs" });
     this.writer = new BurstWriter(options.plan, options.networkId ?? DEFAULT_NETWORK_ID, options);
