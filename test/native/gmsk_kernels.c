@@ -25,14 +25,14 @@ static void check_conversions(size_t count, iq out) {
   for (size_t index = 0; index < 2 * count; index++) CHECK(bytes[index] == lrint(128.0 * interleaved[index]));
 
   bytes[0] = -128;
-  read_samples(bytes, SAMPLES_INT8, 0, count, out);
+  iq_read(bytes, SAMPLES_INT8, 0, count, out);
   for (size_t index = 0; index < count; index++) {
     CHECK(128 * at(out, index) == bytes[2 * index] + I * bytes[2 * index + 1]);
   }
 
   int16_t *words = malloc(2 * count * sizeof *words);
   write_samples(interleaved, count, words, SAMPLES_INT16, 0);
-  read_samples(words, SAMPLES_INT16, 0, count, out);
+  iq_read(words, SAMPLES_INT16, 0, count, out);
   for (size_t index = 0; index < count; index++) {
     CHECK(cabs(at(out, index) - interleaved[2 * index] - I * interleaved[2 * index + 1]) < 0.71 / 32768);
   }
@@ -40,7 +40,7 @@ static void check_conversions(size_t count, iq out) {
 
   size_t spoilt = (size_t)lrand48() % count;
   interleaved[2 * spoilt] = UNUSABLE[count % 5];
-  read_samples(interleaved, SAMPLES_FLOAT, 0, count, out);
+  iq_read(interleaved, SAMPLES_FLOAT, 0, count, out);
   for (size_t index = 0; index < count; index++) {
     CHECK(out.re[index] == (index == spoilt ? 0 : interleaved[2 * index]));
     CHECK(out.im[index] == interleaved[2 * index + 1]);
@@ -82,10 +82,10 @@ static void check_sums(size_t count, iq in, iq out) {
   CHECK(fabs(total(in.re, count) - sum) < 1e-5);
   CHECK(fabs(dot(in.re, in.im, count) - product) < 1e-5);
 
-  weigh(in, in.im, count, out);
+  iq_weigh(in, in.im, count, out);
   for (size_t index = 0; index < count; index++) CHECK(cabs(at(out, index) - at(in, index) * in.im[index]) < 1e-6);
 
-  powers(in, count, out.re);
+  iq_powers(in, count, out.re);
   size_t largest = 0;
   for (size_t index = 0; index < count; index++) {
     CHECK(fabs(out.re[index] - pow(cabs(at(in, index)), 2)) < 1e-6);

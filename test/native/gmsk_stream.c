@@ -39,6 +39,44 @@ static void push_junk(demodulator *receiver, size_t count) {
   free(samples);
 }
 
+/* Valid headers of any scheme and length, before bodies of any other, through fades, echoes and wild values. */
+static void push_mutant(demodulator *receiver, double rate_hz) {
+  enum { LONGEST = 3000 };
+  uint8_t bytes[150], bits[LONGEST];
+  size_t byte_count = 1 + (size_t)lrand48() % sizeof bytes;
+  for (size_t index = 0; index < byte_count; index++) bytes[index] = (uint8_t)lrand48();
+  CHECK(encode_burst((burst_header){SCHEME_TURBO_HALF_RATE, byte_count}, bytes, bits));
+  burst_header wild = {lrand48() % 4 ? 0 : (unsigned)lrand48() % 16, (size_t)pow(1 << 14, drand48()) - 1};
+  if (lrand48() % 2) header_bits(wild, bits + RAMP_SYMBOLS + PREAMBLE_SYMBOLS);
+  size_t count = samples_of((double)burst_symbols(byte_count), rate_hz), delay = (size_t)lrand48() % 12;
+  float complex *samples = malloc(count * sizeof *samples);
+  modulate_bits(bits, burst_symbols(byte_count), rate_hz, uniform(56e3), samples, count, SAMPLES_FLOAT);
+  double level = pow(10, uniform(11)), turns = uniform(300) / rate_hz, echo = uniform(1.2), noise = pow(drand48(), 4);
+  for (size_t index = count; index-- > delay;) {
+    double complex faded = samples[index] * cos(2 * M_PI * turns * (double)index) + echo * samples[index - delay];
+    samples[index] = (float complex)(level * (faded + noise * (normal() + I * normal())));
+  }
+  for (long spoilt = lrand48() % 4; spoilt > 0; spoilt--) samples[(size_t)lrand48() % count] = (float)pow(10, uniform(13));
+  push_raggedly(receiver, samples, lrand48() % 4 ? count : (size_t)lrand48() % count, SAMPLES_FLOAT);
+  free(samples);
+  for (size_t waiting = lrand48() % 3 ? demodulator_flush(receiver) : 0; waiting > 0; waiting--) {
+    static uint8_t heard[MAX_BURST_BYTES];
+    burst_report report;
+    demodulator_take(receiver, &report, heard);
+    CHECK(isfinite(report.snr_db + report.carrier_offset_hz + report.delay_spread_us + report.fading_hz));
+  }
+}
+
+static void check_mutants(double rate_hz) {
+  demodulator *receiver = demodulator_create(rate_hz);
+  CHECK(demodulator_reset(receiver, &(double){0}, 1));
+  for (int round = 0; round < 150; round++) push_mutant(receiver, rate_hz);
+  demodulator_status status;
+  demodulator_read_status(receiver, &status);
+  CHECK(status.header_valid > 40 && status.crc_valid > 10);
+  demodulator_destroy(receiver);
+}
+
 static void check_rate(double rate_hz, size_t longest) {
   static uint8_t sent[MAX_BURST_BYTES], heard[MAX_BURST_BYTES];
   double offsets_hz[] = {0, rate_hz / 2, -rate_hz / 4};
@@ -70,5 +108,7 @@ int main(void) {
   for (size_t index = 0; index < sizeof RATES_HZ / sizeof *RATES_HZ; index++) {
     check_rate(RATES_HZ[index], RATES_HZ[index] < 3e6 ? MAX_BURST_BYTES : 20);
   }
+  check_mutants(249.5e3);
+  check_mutants(497.9e3);
   return 0;
 }

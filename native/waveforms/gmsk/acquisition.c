@@ -20,7 +20,7 @@
 #define GROUP_SYMBOLS 8
 #define GROUPS (PREAMBLE_SYMBOLS / GROUP_SYMBOLS)
 
-static float preamble_signs[PREAMBLE_SYMBOLS];
+float preamble_signs[PREAMBLE_SYMBOLS];
 
 __attribute__((constructor)) static void fill_preamble_signs(void) {
   for (size_t index = 0; index < PREAMBLE_SYMBOLS; index++) preamble_signs[index] = preamble_bit(index) ? -1 : 1;
@@ -35,8 +35,7 @@ static double match(iq symbols, const float *signs, size_t count) {
   return energy > 0 ? power_of(correlate(symbols, signs, count)) / energy : 0;
 }
 
-/* Moves the timing to the best half symbol, and returns the match there, or 0 if it is at the reach's end. */
-static double find_sync_word(baseband *samples, symbol_timing *timing) {
+bool find_sync_word(baseband *samples, symbol_timing *timing) {
   float re[SEARCHED_SYMBOLS], im[SEARCHED_SYMBOLS];
   iq symbols = {re, im};
   double best_match = 0, best_shift = 0;
@@ -52,7 +51,7 @@ static double find_sync_word(baseband *samples, symbol_timing *timing) {
   }
   *timing = symbols_later(samples, *timing, best_shift);
   /* That may be the flank of a peak beyond the reach, which a neighbouring hop will find whole. */
-  return fabs(best_shift) < ACQUISITION_REACH - 1 ? best_match : 0;
+  return fabs(best_shift) < ACQUISITION_REACH - 1 && best_match >= SYNC_THRESHOLD;
 }
 
 /* Finds the frequency left in the preamble's symbols, in turns a symbol. Returns the power there. */
@@ -91,8 +90,7 @@ static symbol_timing fit_timing(baseband *samples, symbol_timing timing, iq symb
   return timing;
 }
 
-bool acquire_preamble(baseband *samples, symbol_timing rough, preamble_fit *fit) {
-  if (find_sync_word(samples, &rough) < SYNC_THRESHOLD) return false;
+bool fit_preamble(baseband *samples, symbol_timing rough, preamble_fit *fit) {
   float re[PREAMBLE_SYMBOLS], im[PREAMBLE_SYMBOLS];
   iq symbols = {re, im};
   fit->timing = fit_timing(samples, rough, symbols);

@@ -14,6 +14,12 @@ typedef struct {
   double amplitude, noise_power;
 } preamble_fit;
 
-bool acquire_preamble(baseband *samples, symbol_timing rough, preamble_fit *fit);
+/* The preamble's symbols as 1 and -1. */
+extern float preamble_signs[PREAMBLE_SYMBOLS];
+
+/* Moves the timing to the nearest half symbol. */
+bool find_sync_word(baseband *samples, symbol_timing *timing);
+/* From there, as a single steady path. */
+bool fit_preamble(baseband *samples, symbol_timing rough, preamble_fit *fit);
 
 #endif

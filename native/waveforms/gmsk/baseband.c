@@ -19,20 +19,25 @@ void matched_filter_init(matched_filter *self, double rate_hz) {
       /* Tiny taps would make subnormal products, which are slow. */
       taps[tap] = pulse > 1e-5 ? (float)pulse : 0;
     }
+    float *white = self->white_bank.taps[phase];
+    for (int tap = 0; tap < FILTER_TAPS; tap++) {
+      white[tap] = (float)(white_pulse((tap - centre) / self->samples_per_symbol) / self->samples_per_symbol);
+    }
     float energy = dot(taps, taps, FILTER_TAPS);
     for (int tap = 0; tap < FILTER_TAPS; tap++) taps[tap] /= energy;
   }
 }
 
-void baseband_reset(baseband *self, const matched_filter *filter) {
+void baseband_reset(baseband *self, const matched_filter *filter, float *memory) {
   self->filter = filter;
+  self->memory = (iq){memory, memory + BASEBAND_CAPACITY};
   self->first = -LEADING_SILENCE;
   self->end = 0;
   iq_clear(baseband_at(self, self->first), LEADING_SILENCE);
 }
 
 iq baseband_at(baseband *self, int64_t sample) {
-  return iq_at((iq){self->re, self->im}, (size_t)(sample - self->first));
+  return iq_at(self->memory, (size_t)(sample - self->first));
 }
 
 iq baseband_append(baseband *self, size_t count) {
@@ -57,7 +62,7 @@ symbol_timing symbols_later(const baseband *self, symbol_timing timing, double s
   return timing;
 }
 
-void read_symbols(baseband *self, symbol_timing timing, size_t count, iq symbols) {
+static void read_through(const filter_bank *bank, baseband *self, symbol_timing timing, size_t count, iq symbols) {
   float mixed_re[MAX_READ_SAMPLES], mixed_im[MAX_READ_SAMPLES];
   float filtered_re[PREAMBLE_SYMBOLS], filtered_im[PREAMBLE_SYMBOLS];
   iq mixed = {mixed_re, mixed_im}, filtered = {filtered_re, filtered_im};
@@ -66,6 +71,14 @@ void read_symbols(baseband *self, symbol_timing timing, size_t count, iq symbols
   /* A whole number of vectors. */
   size_t span = ((size_t)(lead + (double)(count - 1) * step) + FILTER_TAPS / 2 + 9) / 8 * 8;
   mix(baseband_at(self, (int64_t)first), span, -phase, -timing.turns_per_sample, mixed);
-  filter_at(&self->filter->bank, mixed, lead, step, count, filtered);
+  filter_at(bank, mixed, lead, step, count, filtered);
   mix(filtered, count, 0, -0.25, symbols);
+}
+
+void read_symbols(baseband *self, symbol_timing timing, size_t count, iq symbols) {
+  read_through(&self->filter->bank, self, timing, count, symbols);
+}
+
+void read_white_symbols(baseband *self, symbol_timing timing, size_t count, iq symbols) {
+  read_through(&self->filter->white_bank, self, timing, count, symbols);
 }

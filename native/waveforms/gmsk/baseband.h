@@ -1,7 +1,7 @@
 #ifndef SASS_MODEM_BASEBAND_H
 #define SASS_MODEM_BASEBAND_H
 
-/* The recent samples of one channel, and the matched filter that reads symbols from them. */
+/* The recent samples of one channel, or all those of one burst, and the filters that read symbols. */
 #include <stdbool.h>
 
 #include "waveforms/gmsk/format.h"
@@ -15,14 +15,15 @@
 /* What all the channels of a demodulator share. */
 typedef struct {
   double rate_hz, samples_per_symbol;
-  filter_bank bank;
+  /* The second passes nearly all of a burst, and leaves white noise white from symbol to symbol. */
+  filter_bank bank, white_bank;
 } matched_filter;
 
 typedef struct {
   const matched_filter *filter;
   /* The numbers of the first sample held, and of the one after the last. */
   int64_t first, end;
-  float re[BASEBAND_CAPACITY], im[BASEBAND_CAPACITY];
+  iq memory;
 } baseband;
 
 /* Where a symbol's pulse peaks, and the carrier there. */
@@ -33,8 +34,8 @@ typedef struct {
 
 void matched_filter_init(matched_filter *self, double rate_hz);
 
-/* Starts again at sample 0, with silence before it. */
-void baseband_reset(baseband *self, const matched_filter *filter);
+/* Starts again at sample 0, with silence before it. `memory` holds twice BASEBAND_CAPACITY. */
+void baseband_reset(baseband *self, const matched_filter *filter, float *memory);
 /* Returns the place for `count` more samples, at most 512. */
 iq baseband_append(baseband *self, size_t count);
 iq baseband_at(baseband *self, int64_t sample);
@@ -48,5 +49,7 @@ symbol_timing symbols_later(const baseband *self, symbol_timing timing, double s
  * removed. In step with a burst, the real parts are +-amplitude.
  */
 void read_symbols(baseband *self, symbol_timing timing, size_t count, iq symbols);
+/* The same through the white filter. */
+void read_white_symbols(baseband *self, symbol_timing timing, size_t count, iq symbols);
 
 #endif

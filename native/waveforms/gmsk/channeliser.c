@@ -58,7 +58,7 @@ double channeliser_bin_hz(const channeliser *self, int64_t bin) {
 
 size_t channeliser_fill(channeliser *self, const void *samples, sample_format format, size_t first, size_t count) {
   size_t room = block_size(self) - self->filled, taken = count < room ? count : room;
-  read_samples(samples, format, first, taken, iq_at(self->block, self->filled));
+  iq_read(samples, format, first, taken, iq_at(self->block, self->filled));
   self->filled += taken;
   return taken;
 }
@@ -78,8 +78,8 @@ size_t channeliser_transform(channeliser *self) {
 static void weigh_half(const channeliser *self, int64_t first, const float *response, iq out) {
   size_t size = block_size(self), start = (size_t)first & (size - 1), half = CHANNEL_BINS / 2;
   size_t unwrapped = size - start < half ? size - start : half;
-  weigh(iq_at(self->block, start), response, unwrapped, out);
-  weigh(self->block, response + unwrapped, half - unwrapped, iq_at(out, unwrapped));
+  iq_weigh(iq_at(self->block, start), response, unwrapped, out);
+  iq_weigh(self->block, response + unwrapped, half - unwrapped, iq_at(out, unwrapped));
 }
 
 void channeliser_extract(channeliser *self, int64_t bin, iq out) {

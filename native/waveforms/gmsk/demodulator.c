@@ -11,14 +11,14 @@
 /* The search goes on during a burst, so that one which was cut short cannot hide the next. */
 #define MAX_RECEPTIONS 3
 /* The search keeps this far behind the samples, so that it can read the header of what it finds at once. */
-#define LOOKAHEAD_SYMBOLS (ACQUISITION_REACH + PREAMBLE_SYMBOLS + HEADER_SYMBOLS + 8)
+#define LOOKAHEAD_SYMBOLS (ACQUISITION_REACH + PREAMBLE_SYMBOLS + HEADER_SYMBOLS + 16)
 /* Enough silence after a stream's end to empty the filter and complete the tracker's last step. */
 #define FLUSH_SAMPLES (2 * TRACKER_SYMBOLS * MAX_SAMPLES_PER_SYMBOL)
 /*
  * Clipping and rounding put weaker copies of a burst on other channels, and they decode. Of bursts that
  * start this close together with the same bytes, only the strongest is delivered.
  */
-#define GHOST_REACH_SYMBOLS 2
+#define GHOST_REACH_SYMBOLS 4
 /* In noise, two channels' measures of one carrier may differ by this much. */
 #define BORDER_HZ 2000
 
@@ -37,6 +37,7 @@ typedef struct {
   double delivered_position;
   uint32_t delivered_crc;
   baseband samples;
+  float memory[2 * BASEBAND_CAPACITY];
 } channel;
 
 typedef struct decoded_burst {
@@ -85,7 +86,7 @@ static void forget_samples(demodulator *self) {
     source->search.hop = 0;
     source->resume_position = 0;
     source->delivered_position = -INFINITY;
-    baseband_reset(&source->samples, &self->filter);
+    baseband_reset(&source->samples, &self->filter, source->memory);
   }
 }
 
@@ -141,7 +142,7 @@ static bool claim(demodulator *self, channel *source, const reception *received,
 
 static void deliver(demodulator *self, channel *source, const reception *received) {
   decoded_burst *burst = malloc(sizeof *burst + received->header.byte_count);
-  if (burst == NULL || !reception_decode(received, &self->filter, burst->bytes, &burst->report) ||
+  if (burst == NULL || !reception_decode(received, burst->bytes, &burst->report) ||
       !claim(self, source, received, burst->bytes)) {
     free(burst);
     return;
@@ -192,9 +193,8 @@ static bool finish_strongest(demodulator *self, bool stream_ended) {
 }
 
 /* Channels may overlap. A burst belongs to the nearest; on a border both take it, and one is dropped as a ghost. */
-static bool is_nearest(const demodulator *self, const channel *source, const preamble_fit *preamble) {
-  double carrier_hz =
-      channeliser_bin_hz(&self->channeliser, source->bin) + preamble->timing.turns_per_sample * self->filter.rate_hz;
+static bool is_nearest(const demodulator *self, const channel *source, symbol_timing timing) {
+  double carrier_hz = channeliser_bin_hz(&self->channeliser, source->bin) + timing.turns_per_sample * self->filter.rate_hz;
   double own_hz = fabs(carrier_hz - source->offset_hz);
   for (const channel *other = self->channels; other < self->channels + self->channel_count; other++) {
     if (fabs(carrier_hz - other->offset_hz) < own_hz - BORDER_HZ) return false;
@@ -205,20 +205,20 @@ static bool is_nearest(const demodulator *self, const channel *source, const pre
 static size_t oldest_reception(const channel *source) {
   size_t oldest = 0;
   for (size_t index = 1; index < source->reception_count; index++) {
-    if (source->receptions[index].received_count > source->receptions[oldest].received_count) oldest = index;
+    if (source->receptions[index].samples.first < source->receptions[oldest].samples.first) oldest = index;
   }
   return oldest;
 }
 
 static void examine(demodulator *self, channel *source, symbol_timing rough) {
-  preamble_fit preamble;
-  if (!acquire_preamble(&source->samples, rough, &preamble) || !is_nearest(self, source, &preamble)) return;
-  self->status.detected++;
+  if (!find_sync_word(&source->samples, &rough) || !is_nearest(self, source, rough)) return;
   reception started;
-  header_verdict verdict = reception_start(&started, &source->samples, &preamble);
+  header_verdict verdict = reception_start(&started, &source->samples, rough);
+  if (verdict == NO_PREAMBLE) return;
+  self->status.detected++;
   if (verdict == HEADER_DAMAGED) return;
   self->status.header_valid++;
-  source->resume_position = symbols_later(&source->samples, preamble.timing, PREAMBLE_SYMBOLS).position;
+  source->resume_position = symbols_later(&source->samples, rough, PREAMBLE_SYMBOLS).position;
   if (verdict == HEADER_UNSUPPORTED) return;
   if (source->reception_count == MAX_RECEPTIONS) drop_reception(source, oldest_reception(source));
   source->receptions[source->reception_count++] = started;

@@ -42,17 +42,14 @@ static uint32_t read_bits(const uint8_t *bits, int count) {
   return value;
 }
 
-/* The sequence of x^15 + x^14 + 1. */
-static unsigned next_whitening_bit(unsigned *state) {
-  unsigned bit = (*state >> 14 ^ *state >> 13) & 1;
-  *state = *state << 1 | bit;
-  return bit;
-}
+static uint8_t whitening[HEADER_SYMBOLS + TURBO_CODED_BITS(MAX_BLOCK_BITS)];
 
-static void unwhiten(const soft_bit *received, size_t count, soft_bit *plain) {
+/* The sequence of x^15 + x^14 + 1. */
+__attribute__((constructor)) static void fill_whitening(void) {
   unsigned state = WHITENING_SEED;
-  for (size_t index = 0; index < count; index++) {
-    plain[index] = (soft_bit)(received[index] * (1 - 2 * (int)next_whitening_bit(&state)));
+  for (size_t index = 0; index < sizeof whitening; index++) {
+    whitening[index] = (state >> 14 ^ state >> 13) & 1;
+    state = state << 1 | whitening[index];
   }
 }
 
@@ -71,28 +68,44 @@ static size_t next_place(size_t place, size_t stride, size_t count) {
   return place + stride < count ? place + stride : place + stride - count;
 }
 
-static void encode_header(burst_header header, uint8_t *coded) {
+void header_bits(burst_header header, uint8_t *coded) {
   uint8_t bits[HEADER_BITS];
   write_bits(bits, header.scheme, SCHEME_BITS);
   write_bits(bits + SCHEME_BITS, (uint32_t)header.byte_count, LENGTH_BITS);
   write_bits(bits + FIELD_BITS, crc16_of_bits(bits, FIELD_BITS), HEADER_CRC_BITS);
   convolutional_encode(bits, HEADER_BITS, coded);
+  for (size_t index = 0; index < HEADER_SYMBOLS; index++) coded[index] ^= whitening[index];
 }
 
 bool decode_header(const soft_bit *received, burst_header *header) {
   soft_bit coded[HEADER_SYMBOLS];
   uint64_t decisions[HEADER_BITS + CONVOLUTIONAL_TAIL_BITS];
   uint8_t bits[HEADER_BITS];
-  unwhiten(received, HEADER_SYMBOLS, coded);
+  for (size_t index = 0; index < HEADER_SYMBOLS; index++) {
+    coded[index] = (soft_bit)(received[index] * (1 - 2 * whitening[index]));
+  }
   convolutional_decode(coded, HEADER_BITS, decisions, bits);
   header->scheme = read_bits(bits, SCHEME_BITS);
   header->byte_count = read_bits(bits + SCHEME_BITS, LENGTH_BITS);
   return read_bits(bits + FIELD_BITS, HEADER_CRC_BITS) == crc16_of_bits(bits, FIELD_BITS);
 }
 
+/* A decoded burst is encoded again to be measured, and the next is often as long. NULL if memory is short. */
+static const uint16_t *order_for(size_t bit_count) {
+  static _Thread_local uint16_t kept[MAX_BLOCK_BITS];
+  static _Thread_local size_t kept_count;
+  if (bit_count == kept_count) return kept;
+  uint16_t *order = turbo_order(bit_count);
+  if (order == NULL) return NULL;
+  memcpy(kept, order, bit_count * sizeof *order);
+  kept_count = bit_count;
+  free(order);
+  return kept;
+}
+
 static bool encode_body(const uint8_t *bytes, size_t byte_count, uint8_t *body) {
   size_t bit_count = block_bits(byte_count), count = body_symbols(byte_count);
-  uint16_t *order = turbo_order(bit_count);
+  const uint16_t *order = order_for(bit_count);
   uint8_t *block = malloc(bit_count + count);
   bool allocated = order != NULL && block != NULL;
   if (allocated) {
@@ -102,10 +115,9 @@ static bool encode_body(const uint8_t *bytes, size_t byte_count, uint8_t *body) 
     turbo_encode(block, bit_count, order, coded);
     size_t stride = scatter_stride(count);
     for (size_t index = 0, place = 0; index < count; index++, place = next_place(place, stride, count)) {
-      body[place] = coded[index];
+      body[place] = coded[index] ^ whitening[HEADER_SYMBOLS + place];
     }
   }
-  free(order);
   free(block);
   return allocated;
 }
@@ -117,22 +129,26 @@ static bool block_is_intact(const uint8_t *block, size_t bit_count, void *output
   return read_bits(block + 8 * byte_count, 8 * CRC_BYTES) == crc32_of_bytes(bytes, byte_count);
 }
 
+void gather_body(const soft_bit *received, size_t byte_count, soft_bit *coded, uint16_t *places) {
+  size_t count = body_symbols(byte_count), stride = scatter_stride(count);
+  const soft_bit *body = received + HEADER_SYMBOLS;
+  const uint8_t *inverted = whitening + HEADER_SYMBOLS;
+  for (size_t index = 0, place = 0; index < count; index++, place = next_place(place, stride, count)) {
+    coded[index] = (soft_bit)(body[place] * (1 - 2 * inverted[place]));
+    if (places != NULL) places[index] = (uint16_t)place;
+  }
+}
+
 bool decode_body(const soft_bit *received, size_t byte_count, uint8_t *bytes) {
-  size_t bit_count = block_bits(byte_count), count = body_symbols(byte_count);
-  uint16_t *order = turbo_order(bit_count);
-  soft_bit *plain = malloc((HEADER_SYMBOLS + 2 * count) * sizeof *plain);
+  size_t bit_count = block_bits(byte_count);
+  const uint16_t *order = order_for(bit_count);
+  soft_bit *coded = malloc(body_symbols(byte_count) * sizeof *coded);
   bool intact = false;
-  if (order != NULL && plain != NULL) {
-    soft_bit *body = plain + HEADER_SYMBOLS, *coded = body + count;
-    unwhiten(received, HEADER_SYMBOLS + count, plain);
-    size_t stride = scatter_stride(count);
-    for (size_t index = 0, place = 0; index < count; index++, place = next_place(place, stride, count)) {
-      coded[index] = body[place];
-    }
+  if (order != NULL && coded != NULL) {
+    gather_body(received, byte_count, coded, NULL);
     intact = turbo_decode(coded, bit_count, order, block_is_intact, bytes);
   }
-  free(order);
-  free(plain);
+  free(coded);
   return intact;
 }
 
@@ -141,11 +157,6 @@ bool encode_burst(burst_header header, const uint8_t *bytes, uint8_t *bits) {
   for (size_t index = 0; index < PREAMBLE_SYMBOLS; index++) {
     bits[RAMP_SYMBOLS + index] = (uint8_t)preamble_bit(index);
   }
-  uint8_t *whitened = bits + RAMP_SYMBOLS + PREAMBLE_SYMBOLS;
-  encode_header(header, whitened);
-  if (!encode_body(bytes, header.byte_count, whitened + HEADER_SYMBOLS)) return false;
-  size_t count = HEADER_SYMBOLS + body_symbols(header.byte_count);
-  unsigned state = WHITENING_SEED;
-  for (size_t index = 0; index < count; index++) whitened[index] ^= (uint8_t)next_whitening_bit(&state);
-  return true;
+  header_bits(header, bits + RAMP_SYMBOLS + PREAMBLE_SYMBOLS);
+  return encode_body(bytes, header.byte_count, bits + RAMP_SYMBOLS + PREAMBLE_SYMBOLS + HEADER_SYMBOLS);
 }

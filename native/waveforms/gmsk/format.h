@@ -34,6 +34,11 @@ int preamble_bit(size_t index);
 /* Writes the burst_symbols(header.byte_count) bits of a burst, one a byte. False if memory is short. */
 bool encode_burst(burst_header header, const uint8_t *bytes, uint8_t *bits);
 
+/* Writes the HEADER_SYMBOLS bits of a header as they go on the air. */
+void header_bits(burst_header header, uint8_t *bits);
+/* The body's soft bits in the code's order, and if `places` is not NULL, where in the body each was sent. */
+void gather_body(const soft_bit *received, size_t byte_count, soft_bit *coded, uint16_t *places);
+
 /* Both take the bits as received, from the header's first on, and return whether the CRC holds. */
 bool decode_header(const soft_bit *received, burst_header *header);
 bool decode_body(const soft_bit *received, size_t byte_count, uint8_t *bytes);

@@ -3,52 +3,7 @@
 
 #include <math.h>
 
-#include "dsp/simd.h"
-
-/* Adding this pushes a float's fraction out of its mantissa, which rounds it on any instruction set. */
-#define ROUNDER 12582912.0f
-
-KERNEL_INLINE float nearest_whole(float value) {
-  float shifted = value + ROUNDER;
-  return shifted - ROUNDER;
-}
-
-/* Taylor series of the half angle, then doubled. Good to 1e-5. */
-KERNEL_INLINE void phasor(float turns, float *re, float *im) {
-  float half = (float)M_PI * (turns - nearest_whole(turns)), square = half * half;
-  float sine = -1.0f / 5040 + square * (1.0f / 362880);
-  sine = half * (1 + square * (-1.0f / 6 + square * (1.0f / 120 + square * sine)));
-  float cosine = -1.0f / 720 + square * (1.0f / 40320 - square * (1.0f / 3628800));
-  cosine = 1 + square * (-1.0f / 2 + square * (1.0f / 24 + square * cosine));
-  *re = cosine * cosine - sine * sine;
-  *im = 2 * sine * cosine;
-}
-
-KERNEL_INLINE float within_range(float value) {
-  float magnitude = fabsf(value);
-  return (magnitude >= SMALLEST_SAMPLE) & (magnitude <= LARGEST_SAMPLE) ? value : 0;
-}
-
-KERNEL void convert_int8_kernel(const int8_t *restrict in, size_t count, float *restrict re, float *restrict im) {
-  for (size_t index = 0; index < count; index++) {
-    re[index] = in[2 * index] * (1.0f / 128);
-    im[index] = in[2 * index + 1] * (1.0f / 128);
-  }
-}
-
-KERNEL void convert_int16_kernel(const int16_t *restrict in, size_t count, float *restrict re, float *restrict im) {
-  for (size_t index = 0; index < count; index++) {
-    re[index] = in[2 * index] * (1.0f / 32768);
-    im[index] = in[2 * index + 1] * (1.0f / 32768);
-  }
-}
-
-KERNEL void convert_float_kernel(const float *restrict in, size_t count, float *restrict re, float *restrict im) {
-  for (size_t index = 0; index < count; index++) {
-    re[index] = within_range(in[2 * index]);
-    im[index] = within_range(in[2 * index + 1]);
-  }
-}
+#include "dsp/scalars.h"
 
 KERNEL void quantise_int8_kernel(const float *restrict values, size_t count, int8_t *restrict out) {
   for (size_t index = 0; index < count; index++) out[index] = (int8_t)nearest_whole(128 * values[index]);
@@ -61,7 +16,7 @@ KERNEL void quantise_int16_kernel(const float *restrict values, size_t count, in
 KERNEL void phases_kernel(const float *restrict phases, size_t count, float amplitude, float *restrict out) {
   for (size_t index = 0; index < count; index++) {
     float re, im;
-    phasor(phases[index], &re, &im);
+    phasor_of(phases[index], &re, &im);
     out[2 * index] = amplitude * re;
     out[2 * index + 1] = amplitude * im;
   }
@@ -70,7 +25,7 @@ KERNEL void phases_kernel(const float *restrict phases, size_t count, float ampl
 KERNEL void mix_kernel(iq in, int count, float phase, float step, float *restrict re, float *restrict im) {
   for (int index = 0; index < count; index++) {
     float turn_re, turn_im, in_re = in.re[index], in_im = in.im[index];
-    phasor(phase + (float)index * step, &turn_re, &turn_im);
+    phasor_of(phase + (float)index * step, &turn_re, &turn_im);
     re[index] = in_re * turn_re - in_im * turn_im;
     im[index] = in_re * turn_im + in_im * turn_re;
   }
@@ -78,7 +33,7 @@ KERNEL void mix_kernel(iq in, int count, float phase, float step, float *restric
 
 KERNEL void rotate_kernel(iq in, size_t count, float phase, float *restrict re, float *restrict im) {
   float turn_re, turn_im;
-  phasor(phase, &turn_re, &turn_im);
+  phasor_of(phase, &turn_re, &turn_im);
   for (size_t index = 0; index < count; index++) {
     float in_re = in.re[index], in_im = in.im[index];
     re[index] = in_re * turn_re - in_im * turn_im;
@@ -90,19 +45,9 @@ KERNEL void add_tone_kernel(float *restrict re, float *restrict im, int count, f
                             float step) {
   for (int index = 0; index < count; index++) {
     float turn_re, turn_im;
-    phasor(phase + (float)index * step, &turn_re, &turn_im);
+    phasor_of(phase + (float)index * step, &turn_re, &turn_im);
     re[index] += amplitude * turn_re;
     im[index] += amplitude * turn_im;
-  }
-}
-
-KERNEL void multiply_kernel(const float *first, const float *second, size_t count, float *restrict out) {
-  for (size_t index = 0; index < count; index++) out[index] = first[index] * second[index];
-}
-
-KERNEL void powers_kernel(iq in, size_t count, float *restrict out) {
-  for (size_t index = 0; index < count; index++) {
-    out[index] = in.re[index] * in.re[index] + in.im[index] * in.im[index];
   }
 }
 
@@ -155,13 +100,23 @@ KERNEL void filter_kernel(const filter_bank *bank, iq in, double position, doubl
   }
 }
 
-/* A kernel is private because GCC would export its run-time chooser from the library. */
-
-void read_samples(const void *interleaved, sample_format format, size_t first, size_t count, iq out) {
-  if (format == SAMPLES_INT8) convert_int8_kernel((const int8_t *)interleaved + 2 * first, count, out.re, out.im);
-  if (format == SAMPLES_INT16) convert_int16_kernel((const int16_t *)interleaved + 2 * first, count, out.re, out.im);
-  if (format == SAMPLES_FLOAT) convert_float_kernel((const float *)interleaved + 2 * first, count, out.re, out.im);
+/* An expectation is tanh of half the log-likelihood ratio, here by a rational approximation. */
+KERNEL void decide_kernel(const float *restrict values, size_t count, float to_ratio,
+                          soft_bit *restrict soft_bits, float *restrict expectations) {
+  for (size_t index = 0; index < count; index++) {
+    float scaled = values[index] * to_ratio * SOFT_BIT_SCALE;
+    int rounded = (int)(scaled + copysignf(0.5f, scaled));
+    rounded = rounded < SOFT_BIT_LIMIT ? rounded : SOFT_BIT_LIMIT;
+    rounded = rounded > -SOFT_BIT_LIMIT ? rounded : -SOFT_BIT_LIMIT;
+    soft_bits[index] = (soft_bit)rounded;
+    int bounded = rounded < 6 * SOFT_BIT_SCALE ? rounded : 6 * SOFT_BIT_SCALE;
+    bounded = bounded > -6 * SOFT_BIT_SCALE ? bounded : -6 * SOFT_BIT_SCALE;
+    float half = (float)bounded * (0.5f / SOFT_BIT_SCALE);
+    expectations[index] = half * (27 + half * half) / (27 + 9 * half * half);
+  }
 }
+
+/* A kernel is private because GCC would export its run-time chooser from the library. */
 
 void write_samples(const float *values, size_t count, void *interleaved, sample_format format, size_t first) {
   if (format == SAMPLES_INT8) quantise_int8_kernel(values, 2 * count, (int8_t *)interleaved + 2 * first);
@@ -184,13 +139,6 @@ void add_tone(iq samples, size_t count, double complex amplitude, double step) {
   add_tone_kernel(samples.re, samples.im, (int)count, (float)cabs(amplitude), phase, (float)step);
 }
 
-void weigh(iq in, const float *weights, size_t count, iq out) {
-  multiply_kernel(in.re, weights, count, out.re);
-  multiply_kernel(in.im, weights, count, out.im);
-}
-
-void powers(iq in, size_t count, float *out) { powers_kernel(in, count, out); }
-
 float total(const float *values, size_t count) { return total_kernel(values, count); }
 
 size_t index_of_largest(const float *values, size_t count) { return largest_kernel(values, (int)count); }
@@ -199,4 +147,8 @@ float dot(const float *first, const float *second, size_t count) { return dot_ke
 
 void filter_at(const filter_bank *bank, iq in, double position, double step, size_t count, iq out) {
   filter_kernel(bank, in, position, step, count, out);
+}
+
+void decide(const float *values, size_t count, float to_ratio, soft_bit *soft_bits, float *expectations) {
+  decide_kernel(values, count, to_ratio, soft_bits, expectations);
 }

@@ -1,35 +1,11 @@
 #ifndef SASS_MODEM_KERNELS_H
 #define SASS_MODEM_KERNELS_H
 
-/* The modem's inner loops. Phases are in turns. */
-#include <complex.h>
+/* The modem's own inner loops, which mostly work on a few dozen samples. Phases are in turns. */
 #include <math.h>
-#include <stddef.h>
-#include <stdint.h>
-#include <string.h>
 
-typedef enum { SAMPLES_INT8, SAMPLES_INT16, SAMPLES_FLOAT } sample_format;
-
-/* Complex samples as two arrays. */
-typedef struct {
-  float *re, *im;
-} iq;
-
-static inline iq iq_at(iq samples, size_t offset) { return (iq){samples.re + offset, samples.im + offset}; }
-
-static inline void iq_clear(iq samples, size_t count) {
-  memset(samples.re, 0, count * sizeof(float));
-  memset(samples.im, 0, count * sizeof(float));
-}
-
-static inline void iq_copy(iq to, iq from, size_t count) {
-  memmove(to.re, from.re, count * sizeof(float));
-  memmove(to.im, from.im, count * sizeof(float));
-}
-
-static inline double power_of(double complex value) {
-  return creal(value) * creal(value) + cimag(value) * cimag(value);
-}
+#include "dsp/iq.h"
+#include "waveforms/gmsk/soft_bit.h"
 
 static inline double clamp(double value, double limit) { return fmin(fmax(value, -limit), limit); }
 
@@ -39,12 +15,7 @@ static inline double peak_between(double before, double middle, double after) {
   return curvature > 0 ? clamp((after - before) / (2 * curvature), 1) : 0;
 }
 
-/* Floats outside this range, NaN among them, become zero, so that no power overflows or is subnormal. */
-#define SMALLEST_SAMPLE 1e-12f
-#define LARGEST_SAMPLE 1e12f
-
-/* Both take the interleaved samples from number `first` on. Written values must lie within +-127/128. */
-void read_samples(const void *interleaved, sample_format format, size_t first, size_t count, iq out);
+/* Writes interleaved values within +-127/128, from sample number `first` on. */
 void write_samples(const float *values, size_t count, void *interleaved, sample_format format, size_t first);
 
 /* Interleaved samples of one amplitude. */
@@ -57,13 +28,13 @@ void rotate(iq in, size_t count, double phase, iq out);
 /* samples[n] += amplitude exp(2 pi j n step) */
 void add_tone(iq samples, size_t count, double complex amplitude, double step);
 
-/* out[n] = in[n] weights[n] */
-void weigh(iq in, const float *weights, size_t count, iq out);
-void powers(iq in, size_t count, float *out);
 float total(const float *values, size_t count);
 /* The first, among values that are not negative. count is at least 1. */
 size_t index_of_largest(const float *values, size_t count);
 float dot(const float *first, const float *second, size_t count);
+
+/* Soft bits, and the signs' expected values, from values that `to_ratio` makes log-likelihood ratios. */
+void decide(const float *values, size_t count, float to_ratio, soft_bit *soft_bits, float *expectations);
 
 #define FILTER_TAPS 16
 #define FILTER_PHASES 32

@@ -20,7 +20,7 @@ void modulate_bits(const uint8_t *bits, size_t bit_count, double sample_rate_hz,
 typedef struct demodulator demodulator;
 
 typedef struct {
-  double start_sample, sample_count, snr_db, level_dbfs, carrier_offset_hz;
+  double start_sample, sample_count, snr_db, level_dbfs, carrier_offset_hz, delay_spread_us, fading_hz;
   uint32_t offset_index, byte_count;
 } burst_report;
 

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #define BANDWIDTH_TIME 0.4
+#define ROLL_OFF 0.6
 
 /* The second integral of the Gaussian filter's impulse response. */
 static double smoothed_ramp(double time) {
@@ -18,4 +19,12 @@ double amplitude_pulse(double time) {
     product *= sin(M_PI_2 * phase_pulse(time + distance)) * cos(M_PI_2 * phase_pulse(time - distance));
   }
   return product;
+}
+
+double white_pulse(double time) {
+  if (fabs(time) > WHITE_PULSE_REACH) return 0;
+  /* The formula is 0 / 0 at three points, and this keeps off them. */
+  time = fabs(time) + 1e-7;
+  double scaled = 4 * ROLL_OFF * time, angle = M_PI * time;
+  return (sin(angle * (1 - ROLL_OFF)) + scaled * cos(angle * (1 + ROLL_OFF))) / (angle * (1 - scaled * scaled));
 }

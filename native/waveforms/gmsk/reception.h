@@ -1,27 +1,29 @@
 #ifndef SASS_MODEM_RECEPTION_H
 #define SASS_MODEM_RECEPTION_H
 
-/* One burst, from its preamble to its bytes. */
+/* One burst, from its preamble to its bytes. Its samples are kept, so that it can be read in several ways. */
 #include "waveforms/gmsk/modem.h"
 #include "waveforms/gmsk/tracker.h"
 
 typedef struct {
   preamble_fit preamble;
-  tracker tracker;
   burst_header header;
-  /* Symbols from the header's first on. */
-  size_t symbol_count, received_count;
-  soft_bit *soft_bits;
-  float *values;
+  /* Whether the quick tracker could read the header. */
+  bool is_steady;
+  /* From the header's first on. */
+  size_t symbol_count;
+  baseband samples;
+  /* The number of the sample after the burst's last. */
+  int64_t end;
 } reception;
 
-typedef enum { HEADER_DAMAGED, HEADER_UNSUPPORTED, HEADER_ACCEPTED } header_verdict;
+typedef enum { NO_PREAMBLE, HEADER_DAMAGED, HEADER_UNSUPPORTED, HEADER_ACCEPTED } header_verdict;
 
-/* Reads the header, whose samples must have arrived. An accepted reception must be released. */
-header_verdict reception_start(reception *self, baseband *samples, const preamble_fit *preamble);
+/* Reads the header after a sync word; its samples must have arrived. An accepted reception must be released. */
+header_verdict reception_start(reception *self, baseband *samples, symbol_timing rough);
 void reception_release(reception *self);
 
-/* Reads the symbols that have arrived. */
+/* Keeps the samples that have arrived. */
 void reception_continue(reception *self, baseband *samples);
 bool reception_is_complete(const reception *self);
 
@@ -29,6 +31,6 @@ bool reception_is_complete(const reception *self);
  * Decodes, taking symbols not yet received as unknown, and returns whether the CRC holds. The report is in
  * the channel's samples and from the channel's centre.
  */
-bool reception_decode(const reception *self, const matched_filter *filter, uint8_t *bytes, burst_report *report);
+bool reception_decode(const reception *self, uint8_t *bytes, burst_report *report);
 
 #endif

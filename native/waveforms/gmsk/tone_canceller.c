@@ -33,10 +33,10 @@ static void fit_window(tone_canceller *self, size_t count) {
 static bool find_tone(tone_canceller *self, iq samples, size_t count, double *step) {
   _Alignas(64) float re[CHANNEL_BINS], im[CHANNEL_BINS], power[CHANNEL_BINS];
   iq spectrum = {re, im};
-  weigh(samples, self->window, count, spectrum);
+  iq_weigh(samples, self->window, count, spectrum);
   iq_clear(iq_at(spectrum, count), CHANNEL_BINS - count);
   fft_forward(self->fft, re, im);
-  powers(spectrum, CHANNEL_BINS, power);
+  iq_powers(spectrum, CHANNEL_BINS, power);
 
   size_t peak = index_of_largest(power, CHANNEL_BINS), lobe = 2 * CHANNEL_BINS / count + 1;
   float sides = 0;

@@ -49,8 +49,8 @@ static void measure_spectrum(const search_plan *plan, iq samples, float *spectru
   iq_copy(bins, samples, plan->window_samples);
   iq_clear(iq_at(bins, plan->window_samples), plan->bins - plan->window_samples);
   fft_forward(plan->fft, re, im);
-  powers(iq_at(bins, plan->bins - side), side, spectrum);
-  powers(bins, side, spectrum + side);
+  iq_powers(iq_at(bins, plan->bins - side), side, spectrum);
+  iq_powers(bins, side, spectrum + side);
   float mean = total(spectrum, 2 * side) / (float)(2 * side);
   scale(spectrum, 2 * side, 1 / (mean + SMALLEST_SAMPLE * SMALLEST_SAMPLE));
 }

@@ -4,8 +4,6 @@
  */
 #include "waveforms/gmsk/tracker.h"
 
-#include "dsp/simd.h"
-
 /* Variances added in a step. The carrier's allow for phase noise and for a drift of some kHz a second. */
 #define PHASE_WANDER 3e-4
 #define FREQUENCY_WANDER 1e-6
@@ -46,35 +44,6 @@ bool tracker_can_step(const tracker *self, const baseband *samples) {
   return baseband_reaches(samples, self->timing.position, TRACKER_SYMBOLS);
 }
 
-typedef struct {
-  double value, rate;
-} correction;
-
-/* `score` is the slope of the log-likelihood at the predicted value, and `information` its curvature. */
-static correction kalman_step(covariance *spread, double score, double information, covariance wander) {
-  double shrink = 1 / (1 + spread->value * information);
-  double value = spread->value * shrink, cross = spread->cross * shrink;
-  double rate = spread->rate - spread->cross * cross * information;
-  *spread = (covariance){value + 2 * cross + rate + wander.value, cross + rate, rate + wander.rate};
-  return (correction){value * score, cross * score};
-}
-
-/* An expectation is tanh of half the log-likelihood ratio, here by a rational approximation. */
-KERNEL void decide(const float *restrict values, float to_ratio, soft_bit *restrict soft_bits,
-                   float *restrict expectations) {
-  for (size_t index = 0; index < TRACKER_SYMBOLS; index++) {
-    float scaled = values[index] * to_ratio * SOFT_BIT_SCALE;
-    int rounded = (int)(scaled + copysignf(0.5f, scaled));
-    rounded = rounded < SOFT_BIT_LIMIT ? rounded : SOFT_BIT_LIMIT;
-    rounded = rounded > -SOFT_BIT_LIMIT ? rounded : -SOFT_BIT_LIMIT;
-    soft_bits[index] = (soft_bit)rounded;
-    int bounded = rounded < 6 * SOFT_BIT_SCALE ? rounded : 6 * SOFT_BIT_SCALE;
-    bounded = bounded > -6 * SOFT_BIT_SCALE ? bounded : -6 * SOFT_BIT_SCALE;
-    float half = (float)bounded * (0.5f / SOFT_BIT_SCALE);
-    expectations[index] = half * (27 + half * half) / (27 + 9 * half * half);
-  }
-}
-
 static void follow_level(tracker *self, double real_power, double agreement) {
   double noise_power = 2 * (real_power - 2 * self->amplitude * agreement + self->amplitude * self->amplitude);
   self->noise_power += LEVEL_SMOOTHING * (noise_power - self->noise_power);
@@ -103,7 +72,7 @@ void tracker_step(tracker *self, baseband *samples, float *values, soft_bit *sof
   bool interfered = power > INTERFERENCE_RATIO * (SIGNAL_POWER * signal_power + noise_power);
   if (interfered) noise_power = power - SIGNAL_POWER * signal_power;
   double weight = 2 * self->amplitude / noise_power, snr = signal_power / noise_power;
-  decide(values, (float)(2 * weight), soft_bits, expectations);
+  decide(values, COUNT, (float)(2 * weight), soft_bits, expectations);
   if (!interfered) follow_level(self, real_power, dot(values, expectations, COUNT) / COUNT);
 
   /* Known symbols would tell 2 snr each. Guessed ones tell about snr / (snr + 1) of that. */

@@ -1,15 +1,11 @@
 #ifndef SASS_MODEM_TRACKER_H
 #define SASS_MODEM_TRACKER_H
 
-/* Follows a burst's carrier, symbol clock, level and noise from the preamble on, and makes soft bits. */
+/* The quick way to read a burst, for one steady path: follows its carrier, symbol clock, level and noise. */
 #include "waveforms/gmsk/acquisition.h"
+#include "waveforms/gmsk/kalman.h"
 
 #define TRACKER_SYMBOLS 32
-
-/* The uncertainty of a Kalman filter whose state is a value and its change in a step. */
-typedef struct {
-  double value, cross, rate;
-} covariance;
 
 typedef struct {
   /* Of the next symbol. */

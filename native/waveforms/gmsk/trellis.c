@@ -1,38 +1,15 @@
 /* The eight states are the lanes of one vector. A metric is a cost: the sum of the soft bits taken as 1. */
 #include "waveforms/gmsk/trellis.h"
 
-#include "dsp/simd.h"
-
-#if defined(__SSE2__)
-#include <emmintrin.h>
-#elif defined(__ARM_NEON)
-#include <arm_neon.h>
-#endif
+#include "waveforms/gmsk/costs.h"
 
 #define UNREACHED 8000
-
-typedef int16_t costs __attribute__((vector_size(16), aligned(2), may_alias));
-
-#define PICK(first, second, ...) SHUFFLE_AS(costs, first, second, __VA_ARGS__)
 
 /* The states that send parity 1 on input 0. The others send it on input 1. */
 static const costs ODD_ON_ZERO = {0, 0, -1, -1, -1, -1, 0, 0};
 static const costs AT_STATE_ZERO = {0,         UNREACHED, UNREACHED, UNREACHED,
                                     UNREACHED, UNREACHED, UNREACHED, UNREACHED};
 
-/* C has no operator for this. */
-KERNEL_INLINE costs least(costs first, costs second) {
-#if defined(__SSE2__)
-  return (costs)_mm_min_epi16((__m128i)first, (__m128i)second);
-#elif defined(__ARM_NEON)
-  return (costs)vminq_s16((int16x8_t)first, (int16x8_t)second);
-#else
-  costs is_first = first < second;
-  return (first & is_first) | (second & ~is_first);
-#endif
-}
-
-KERNEL_INLINE costs relative_to_first(costs all) { return all - PICK(all, all, 0, 0, 0, 0, 0, 0, 0, 0); }
 KERNEL_INLINE costs after_zero(costs later) { return PICK(later, later, 0, 4, 5, 1, 2, 6, 7, 3); }
 KERNEL_INLINE costs after_one(costs later) { return PICK(later, later, 4, 0, 1, 5, 6, 2, 3, 7); }
 
@@ -51,10 +28,7 @@ KERNEL_INLINE costs step_backward(costs later, soft_bit prior, soft_bit parity) 
 KERNEL_INLINE soft_bit margin(costs earlier, costs later, soft_bit parity) {
   costs by_zero = earlier + after_zero(later) + (ODD_ON_ZERO & parity);
   costs by_one = earlier + after_one(later) + (~ODD_ON_ZERO & parity);
-  costs best = least(PICK(by_zero, by_one, 0, 8, 1, 9, 2, 10, 3, 11), PICK(by_zero, by_one, 4, 12, 5, 13, 6, 14, 7, 15));
-  best = least(best, PICK(best, best, 4, 5, 6, 7, 0, 1, 2, 3));
-  best = least(best, PICK(best, best, 2, 3, 0, 1, 6, 7, 4, 5));
-  return (soft_bit)(best[1] - best[0]);
+  return extra_cost(by_zero, by_one);
 }
 
 KERNEL void decode(const soft_bit *prior, const soft_bit *parity, size_t steps, costs *scratch,

@@ -6,7 +6,15 @@ const doubles = (...names: string[]) => Object.fromEntries(names.map((name) => [
 /** The structs and functions of native/waveforms/gmsk/modem.h. */
 export const modemLibrary = nativeBinding("waveforms/gmsk", (library) => {
   const report = koffi.struct({
-    ...doubles("startSample", "sampleCount", "snrDb", "levelDbfs", "carrierOffsetHz"),
+    ...doubles(
+      "startSample",
+      "sampleCount",
+      "snrDb",
+      "levelDbfs",
+      "carrierOffsetHz",
+      "delaySpreadUs",
+      "fadingHz",
+    ),
     offsetIndex: "uint32_t",
     byteCount: "uint32_t",
   });

@@ -3,6 +3,9 @@
 export const SYMBOL_RATE_HZ = 125_000;
 export const MAX_BURST_BYTES = 2048;
 
+/** Es/N0 at which 10 % of full bursts are lost in white noise. */
+export const THRESHOLD_DB = -2;
+
 /** From a burst's start until `Demodulator.receiving` is sure to be true. */
 export const ACQUISITION_MS = 6;
 

@@ -1,7 +1,7 @@
 import { sampleFormatOf, type Samples } from "../../runtime/samples.js";
 import type { ReceivedBurst, WaveformDemodulator } from "../waveform.js";
 import { allocated, modemLibrary } from "./binding.js";
-import { MAX_BURST_BYTES } from "./burst-format.js";
+import { MAX_BURST_BYTES, THRESHOLD_DB } from "./burst-format.js";
 
 export class GmskDemodulator implements WaveformDemodulator {
   private readonly library = modemLibrary();
@@ -40,7 +40,12 @@ export class GmskDemodulator implements WaveformDemodulator {
       const report = {} as ReceivedBurst & { byteCount: number };
       this.library.take(this.handle, report, this.taken);
       const { byteCount, ...measured } = report;
-      return { ...measured, mode: "gmsk", bytes: this.taken.slice(0, byteCount) };
+      return {
+        ...measured,
+        mode: "gmsk",
+        marginDb: report.snrDb - THRESHOLD_DB,
+        bytes: this.taken.slice(0, byteCount),
+      };
     });
   }
 }

@@ -1,10 +1,13 @@
 import type { Waveform } from "../waveform.js";
-import { ACQUISITION_MS, burstCapacityBytes, burstDurationMs, SYMBOL_RATE_HZ } from "./burst-format.js";
+import {
+  ACQUISITION_MS,
+  burstCapacityBytes,
+  burstDurationMs,
+  SYMBOL_RATE_HZ,
+  THRESHOLD_DB,
+} from "./burst-format.js";
 import { GmskDemodulator } from "./demodulator.js";
 import { modulate } from "./modulator.js";
-
-/** Es/N0 at which 10 % of full bursts are lost. */
-const THRESHOLD_DB = -2;
 
 /** The same burst in a channel of any width. */
 export const gmsk: Waveform = {
