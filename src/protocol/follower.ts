@@ -80,6 +80,11 @@ export class Follower {
     return this.isLocked;
   }
 
+  /** Of the base station that it follows, locked or not. */
+  get runId(): number | undefined {
+    return this.track?.runId;
+  }
+
   /** The belief in each phase, summing to 1; undefined while a strategy that keeps none is at work. */
   get weights(): readonly number[] | undefined {
     return this.track ? this.track.weights : this.map.weights;

@@ -1,8 +1,14 @@
 import { SassError } from "../runtime/errors.js";
 import type { Samples } from "../runtime/samples.js";
 import { checkOffset, checkSampleRate } from "./rate-checks.js";
-import { WAVEFORMS } from "./registry.js";
-import type { DemodulatorOptions, ReceivedBurst, Waveform, WaveformDemodulator } from "./waveform.js";
+import { DEFAULT_MODE, modeNamed, WAVEFORMS } from "./registry.js";
+import type {
+  DemodulatorOptions,
+  ReceivedBurst,
+  StageCounts,
+  Waveform,
+  WaveformDemodulator,
+} from "./waveform.js";
 
 const MAX_CHANNELS = 1024;
 const SAMPLE_TYPES = [Int8Array, Int16Array, Float32Array];
@@ -35,9 +41,9 @@ export class Demodulator implements WaveformDemodulator {
     return !this.closed && this.parts.some(({ demodulator }) => demodulator.receiving);
   }
 
-  get counters(): WaveformDemodulator["counters"] {
+  get counters(): StageCounts {
     const all = this.parts.map(({ demodulator }) => demodulator.counters);
-    const sum = (stage: keyof (typeof all)[0]): number => all.reduce((count, one) => count + one[stage], 0);
+    const sum = (stage: keyof StageCounts): number => all.reduce((count, one) => count + one[stage], 0);
     return { detected: sum("detected"), headerValid: sum("headerValid"), crcValid: sum("crcValid") };
   }
 
@@ -61,13 +67,19 @@ export class Demodulator implements WaveformDemodulator {
     for (const part of this.openParts()) {
       const pullInHz = part.waveform.pullInHz(widthHz);
       const edgeHz = (sampleRateHz - part.waveform.modes[0]!.occupiedHz(widthHz)) / 2;
-      const teeth = Math.max(0, Math.ceil((Math.min(reachHz, sampleRateHz) - pullInHz) / (2 * pullInHz)));
-      const fits = (hz: number): boolean => Math.abs(hz) < Math.min(edgeHz + pullInHz, sampleRateHz / 2);
-      part.comb = offsetsHz.flatMap((offsetHz, offsetIndex) =>
-        Array.from({ length: 2 * teeth + 1 }, (_, tooth) => 2 * pullInHz * (tooth - teeth))
-          .filter((shiftHz) => shiftHz === 0 || fits(offsetHz + shiftHz))
-          .map((shiftHz) => ({ offsetIndex, shiftHz })),
-      );
+      const sideTeeth = (offsetHz: number, side: number): number[] => {
+        // Halfway to the next channel, that one's teeth take over.
+        const gapsHz = offsetsHz.map((otherHz) => side * (otherHz - offsetHz)).filter((hz) => hz > 0);
+        const roomHz = Math.min(reachHz, edgeHz - side * offsetHz, Math.min(...gapsHz) / 2);
+        const count = Math.ceil((roomHz - pullInHz) / (2 * pullInHz));
+        return Array.from({ length: count }, (_, tooth) => side * 2 * pullInHz * (tooth + 1)).filter(
+          (shiftHz) => Math.abs(offsetHz + shiftHz) <= sampleRateHz / 2,
+        );
+      };
+      part.comb = offsetsHz.flatMap((offsetHz, offsetIndex) => {
+        const besideHz = reachHz > pullInHz ? [...sideTeeth(offsetHz, -1), ...sideTeeth(offsetHz, 1)] : [];
+        return [0, ...besideHz].map((shiftHz) => ({ offsetIndex, shiftHz }));
+      });
       part.demodulator.reset(part.comb.map(({ offsetIndex, shiftHz }) => offsetsHz[offsetIndex]! + shiftHz));
     }
   }
@@ -81,9 +93,22 @@ export class Demodulator implements WaveformDemodulator {
     return this.openParts().flatMap(({ demodulator, comb }) =>
       take(demodulator).map((burst) => {
         const { offsetIndex, shiftHz } = comb[burst.offsetIndex]!;
-        return { ...burst, offsetIndex, carrierOffsetHz: burst.carrierOffsetHz + shiftHz };
+        return {
+          ...burst,
+          ...this.fallback(burst),
+          offsetIndex,
+          carrierOffsetHz: burst.carrierOffsetHz + shiftHz,
+        };
       }),
     );
+  }
+
+  /** Where a waveform has no mode of its own to suggest, the default one may still do. */
+  private fallback({ bodyLost, readableMode, mode, snrDb }: ReceivedBurst): { readableMode?: string } {
+    if (!bodyLost || readableMode !== undefined) return {};
+    const { widthHz } = this.options;
+    const channelSnrDb = snrDb + 10 * Math.log10(modeNamed(mode).occupiedHz(widthHz) / widthHz);
+    return channelSnrDb > DEFAULT_MODE.snrDb(widthHz) ? { readableMode: DEFAULT_MODE.name } : {};
   }
 
   private openParts(): typeof this.parts {

@@ -40,12 +40,14 @@ export interface DemodulatorOptions extends Omit<Placement, "offsetHz"> {
   readonly offsetsHz: readonly number[];
 }
 
+export type StageCounts = Readonly<Record<"detected" | "headerValid" | "crcValid", number>>;
+
 /** Finds and decodes the bursts on some channels of a stream. Its caller has checked the arguments. */
 export interface WaveformDemodulator {
   /** Whether a valid header has been heard whose burst has not ended. */
   readonly receiving: boolean;
   /** How many bursts passed each stage: preamble, header, CRC. They outlast a reset and `close`. */
-  readonly counters: Readonly<Record<"detected" | "headerValid" | "crcValid", number>>;
+  readonly counters: StageCounts;
   /** A burst comes out within 2.5 ms of samples after its end. */
   push(samples: Samples): ReceivedBurst[];
   /** Decodes what is left at the end of a stream, or before a gap. The count of samples goes on. */

@@ -1,19 +1,21 @@
 import type { Recording, RecordingBlock } from "../../recording/open-recording.js";
 import { SassError } from "../../runtime/errors.js";
 import { formatHz } from "../../runtime/units.js";
+import { SEARCH_PPM } from "../../station/receiver/crystal.js";
 import { Demodulator } from "../../waveforms/demodulator.js";
-import type { ReceivedBurst } from "../../waveforms/waveform.js";
+import type { BurstQuality, ReceivedBurst } from "../../waveforms/waveform.js";
 import type { Hop, StationNotes } from "./station-notes.js";
 
 /** A burst with a good CRC, placed in the recording. */
-export interface FoundBurst extends Pick<ReceivedBurst, "bytes" | "snrDb" | "levelDbfs"> {
+export interface FoundBurst extends Omit<BurstQuality, "carrierOffsetHz" | "constellation"> {
+  readonly bytes: Uint8Array;
   readonly startS: number;
   /** Of its carrier from the centre of the samples. */
   readonly offsetHz: number;
   readonly frequencyHz?: number;
 }
 
-const WHOLE_BAND: Hop = { offsetsHz: [0], reachHz: Infinity, flushes: true };
+const WHOLE_BAND: Hop = { offsetsHz: [0], flushes: true };
 
 /** Listens to the channels given, or else to those that the recording station did, or else to the whole band. */
 export class BurstFinder {
@@ -24,10 +26,11 @@ export class BurstFinder {
     private readonly recording: Recording,
     private readonly notes: StationNotes,
     private readonly centresHz: readonly number[] | undefined,
+    widthHz: number,
   ) {
     if (centresHz !== undefined) this.checkChannels();
     const { sampleRateHz } = recording;
-    this.demodulator = new Demodulator({ sampleRateHz, offsetsHz: [0], widthHz: 250e3 });
+    this.demodulator = new Demodulator({ sampleRateHz, offsetsHz: [0], widthHz });
   }
 
   push(block: RecordingBlock): FoundBurst[] {
@@ -39,7 +42,8 @@ export class BurstFinder {
           : { offsetsHz: this.offsetsAt(block.frequencyHz), flushes: true };
       const { timeS, frequencyHz } = block;
       this.segment = hop.offsetsHz.length > 0 ? { ...hop, timeS, frequencyHz } : undefined;
-      if (this.segment) this.demodulator.reset(hop.offsetsHz, this.segment.reachHz);
+      const reachHz = hop === WHOLE_BAND ? Infinity : SEARCH_PPM * 1e-6 * (frequencyHz ?? 0);
+      if (this.segment) this.demodulator.reset(hop.offsetsHz, reachHz);
     }
     return this.segment ? [...ended, ...this.place(this.demodulator.push(block.samples))] : ended;
   }
@@ -56,12 +60,21 @@ export class BurstFinder {
     const { offsetsHz, timeS, frequencyHz: tunedHz } = this.segment!;
     return bursts
       .sort((first, second) => first.startSample - second.startSample)
-      .map(({ bytes, snrDb, levelDbfs, startSample, offsetIndex, carrierOffsetHz }) => {
-        const startS = timeS + startSample / this.recording.sampleRateHz;
-        const offsetHz = offsetsHz[offsetIndex]! + carrierOffsetHz;
-        const frequencyHz = tunedHz === undefined ? undefined : tunedHz + offsetHz;
-        return { bytes, snrDb, levelDbfs, startS, offsetHz, frequencyHz };
-      });
+      .map(
+        ({
+          startSample,
+          sampleCount: _count,
+          offsetIndex,
+          carrierOffsetHz,
+          constellation: _points,
+          ...rest
+        }) => {
+          const startS = timeS + startSample / this.recording.sampleRateHz;
+          const offsetHz = offsetsHz[offsetIndex]! + carrierOffsetHz;
+          const frequencyHz = tunedHz === undefined ? undefined : tunedHz + offsetHz;
+          return { ...rest, startS, offsetHz, frequencyHz };
+        },
+      );
   }
 
   private offsetsAt(tunedHz = this.recording.frequencyHz!): number[] {

@@ -2,7 +2,7 @@ import type { PayloadEvent } from "../../payload/events.js";
 import type { ReceivingOptions } from "../../payload/options.js";
 import { Inbox } from "../../payload/inbox.js";
 import type { Message } from "../../payload/messages/message.js";
-import { PAYLOAD_TYPE } from "../../payload/payload-type.js";
+import { carriesFiles } from "../../payload/payload-type.js";
 import { unpackBurst } from "../../protocol/beacon.js";
 import type { Recording, RecordingBlock } from "../../recording/open-recording.js";
 import { systemClock } from "../../runtime/clock.js";
@@ -22,6 +22,8 @@ export interface BurstEvent extends Omit<FoundBurst, "bytes"> {
 
 export interface DecoderOptions extends ReceivingOptions {
   readonly centresHz?: readonly number[];
+  /** The recording's, or 250 kHz, unless given. */
+  readonly widthHz?: number;
   /** The recording's, or 1, unless given. */
   readonly networkId?: number;
   /** Gives a message each time that it is heard. */
@@ -29,6 +31,8 @@ export interface DecoderOptions extends ReceivingOptions {
   readonly onMessage: (message: Message) => void;
   readonly onEvent: (event: PayloadEvent | BurstEvent) => void;
 }
+
+const DEFAULT_WIDTH_HZ = 250e3;
 
 /** Turns the blocks of one recording into messages and files. */
 export class Decoder {
@@ -50,7 +54,8 @@ export class Decoder {
     this.networkId = networkId ?? notes.networkId ?? DEFAULT_NETWORK_ID;
     const isRecordedLink = centresHz === undefined && this.networkId === notes.networkId;
     this.planFingerprint = isRecordedLink ? notes.planFingerprint : undefined;
-    this.finder = new BurstFinder(recording, notes, centresHz);
+    const widthHz = options.widthHz ?? notes.widthHz ?? DEFAULT_WIDTH_HZ;
+    this.finder = new BurstFinder(recording, notes, centresHz, widthHz);
     this.reader = new BurstReader(this.networkId, options);
     this.messages = new MessageCollector(onMessage, options.repeats ?? false);
     this.files = new Inbox({ ...options, clock: systemClock });
@@ -79,10 +84,12 @@ export class Decoder {
 
   private accept({ bytes, ...measured }: FoundBurst): void {
     // A file played in a loop goes back to its first burst. Only a key makes that a replay to refuse.
-    if (this.options.verifyKey === undefined) this.reader = new BurstReader(this.networkId);
-    const burst = this.reader.read(bytes, ({ planFingerprint }) =>
-      planFingerprint === (this.planFingerprint ?? planFingerprint) ? undefined : "other-plan",
-    );
+    if (!this.reader.isKeyed) this.reader = new BurstReader(this.networkId);
+    const burst = measured.bodyLost
+      ? { ignored: "body-lost" }
+      : this.reader.read(bytes, ({ planFingerprint }) =>
+          planFingerprint === (this.planFingerprint ?? planFingerprint) ? undefined : "other-plan",
+        );
     const { networkId, burstCount } = unpackBurst(bytes)?.beacon ?? {};
     const ignored = "ignored" in burst ? burst.ignored : undefined;
     this.options.onEvent({ event: "burst", ...measured, networkId, burstCount, ignored });
@@ -90,9 +97,6 @@ export class Decoder {
 
     const received = { ...burst.beacon, payload: burst.payload };
     this.messages.accept(received, this.timeMs);
-    const { payloadType } = received;
-    if (payloadType === PAYLOAD_TYPE.fileSymbol || payloadType === PAYLOAD_TYPE.fileAnnouncement) {
-      this.files.accept(received);
-    }
+    if (carriesFiles(received.payloadType)) this.files.accept(received);
   }
 }

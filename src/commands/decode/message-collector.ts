@@ -57,14 +57,12 @@ export class MessageCollector {
   }
 
   private newPass(heard: NumberSet): RunReceiver {
-    // Every message from the run's start is either given or counted as lost, which tells its number.
-    let number = 0;
-    const onMessage = (message: Message): void => {
-      const isNew = heard.add(number++);
+    const onMessage = (message: Message, number: number): void => {
+      const isNew = heard.add(number);
       if (!isNew) this.repeatedCount++;
       if (isNew || this.givesRepeats) this.onMessage(message);
     };
-    return new RunReceiver({ onMessage, onLost: (count) => (number += count) }, true);
+    return new RunReceiver({ onMessage, onLost: () => {} }, true);
   }
 
   private remember(runId: number, run: Run): void {

@@ -1,6 +1,7 @@
 import type { PayloadEvent } from "../../payload/events.js";
 import { type Log, logStationEvent } from "../../monitor/log.js";
 import { counted } from "../../runtime/wording.js";
+import { adviceOnLostBody } from "../../waveforms/advice.js";
 import type { BurstEvent, Decoder } from "./decoder.js";
 
 const MOST_NETWORKS_NAMED = 8;
@@ -10,6 +11,9 @@ const ADVICE: Readonly<Record<string, string>> = {
   unsigned: "without a signature, because of --verify-key",
   "bad-signature": "that this key did not sign",
   replayed: "that were signed earlier than one before them",
+  encrypted: "that are encrypted. To read them, give --secret-key",
+  unencrypted: "that are not encrypted, because of --secret-key",
+  "wrong-secret-key": "that this secret key does not open: it is the wrong key, or they were changed",
   "unknown-format": "of an unknown format. A newer sassd may read them",
 };
 
@@ -19,6 +23,7 @@ export class DecodeReport {
   datagramCount = 0;
   private burstCount = 0;
   private fileCount = 0;
+  private lostBodyAdvice = "";
   private readonly ignored: Record<string, number> = {};
   private readonly otherNetworks = new Set<number>();
   private readonly unfinishedFiles = new Set<string>();
@@ -73,6 +78,7 @@ export class DecodeReport {
     const { startS, offsetHz, snrDb, ignored, networkId } = event;
     const place = `${startS.toFixed(4)} s, ${(offsetHz / 1e3).toFixed(1)} kHz from the centre`;
     this.log.debug(event, `${place}: SNR ${snrDb.toFixed(1)} dB${ignored ? `, ignored (${ignored})` : ""}.`);
+    if (event.bodyLost) this.lostBodyAdvice = adviceOnLostBody(event);
     if (ignored === undefined) this.burstCount++;
     else this.ignored[ignored] = (this.ignored[ignored] ?? 0) + 1;
     if (ignored === "other-network" && this.otherNetworks.size < MOST_NETWORKS_NAMED) {
@@ -81,6 +87,8 @@ export class DecodeReport {
   }
 
   private adviceOn(reason: string): string {
+    if (reason === "body-lost")
+      return `of which only the beacon was read. ${this.lostBodyAdvice.slice(0, -1)}`;
     if (reason !== "other-network") return ADVICE[reason] ?? `(${reason})`;
     const flags = [...this.otherNetworks].map((networkId) => `--network ${networkId}`);
     return `of another network. To read them, give ${flags.join(" or ")}`;

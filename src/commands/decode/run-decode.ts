@@ -33,6 +33,8 @@ export async function runDecode(path: string, values: ValuesOf<typeof DECODE_SET
   const decoder = new Decoder(recording, {
     ...keys,
     centresHz: values.channels?.centresHz,
+    widthHz: values["channel-width"] ?? values.channels?.widthHz,
+    overwrite: values.overwrite,
     networkId: values.network,
     outputDir: values["output-dir"],
     fileLimits: { maxDiskBytes: values["max-disk-use"] },

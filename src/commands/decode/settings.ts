@@ -10,6 +10,11 @@ export const DECODE_SETTINGS = {
   format: { value: "<FORMAT>", help: "cu8, cs8, cs16 or cf32", read: (text: string) => text },
   frequency: { value: "<FREQUENCY>", help: "the centre of the recording", read: parseFrequencyHz },
   channels: { ...PLAN_SETTINGS.channels, default: undefined },
+  "channel-width": {
+    ...PLAN_SETTINGS["channel-width"],
+    help: "width of the sender's channels, for the fast modes (default: the recording's, or 250k)",
+    default: undefined,
+  },
   network: {
     ...PLAN_SETTINGS.network,
     help: "network id (default: the recording's, or 1)",
@@ -17,6 +22,7 @@ export const DECODE_SETTINGS = {
   },
   ...RECEIVING_SETTINGS,
   "output-dir": files.outputSettings!["output-dir"],
+  overwrite: files.outputSettings!.overwrite,
   "max-disk-use": files.outputSettings!["max-disk-use"],
   repeats: toggle("print a message each time that it is heard, not once"),
   ...LOG_SETTINGS,

@@ -6,7 +6,6 @@ import type { SassCapture, SassGlobal } from "../../station/sigmf-extension.js";
 /** How to listen to one capture of a recording. */
 export interface Hop {
   readonly offsetsHz: readonly number[];
-  readonly reachHz?: number;
   /** Whether to try the bursts that its end cuts off. */
   readonly flushes: boolean;
 }
@@ -14,6 +13,7 @@ export interface Hop {
 /** What the program that made a recording noted in its metadata. */
 export interface StationNotes {
   readonly networkId?: number;
+  readonly widthHz?: number;
   readonly planFingerprint?: number;
   /** By the capture's first sample. */
   readonly hops: ReadonlyMap<number, Hop>;
@@ -23,6 +23,7 @@ const index = z.number().int().nonnegative();
 const GLOBAL = z.object({
   "sass:network": index.max(0xffff).optional(),
   "sass:channels": z.array(z.number()).min(1).max(MAX_CHANNELS).optional(),
+  "sass:channel_width": z.number().positive().optional(),
   "sass:plan_fingerprint": index.optional(),
 }) satisfies z.ZodType<SassGlobal>;
 const CAPTURE = z.object({
@@ -58,6 +59,7 @@ export function stationNotes(
   }
   return {
     networkId: data.global["sass:network"],
+    widthHz: data.global["sass:channel_width"],
     planFingerprint: data.global["sass:plan_fingerprint"],
     hops,
   };

@@ -1,5 +1,7 @@
 import { statSync } from "node:fs";
 import { checkSampleRate } from "../../waveforms/rate-checks.js";
+import { modeNamed } from "../../waveforms/registry.js";
+import { BEACON_BYTES } from "../../protocol/beacon.js";
 import { describeName, formatNamed } from "../../recording/file-name.js";
 import { isWritable, type WritableFormat } from "../../recording/sample-bytes.js";
 import { FORMAT_NAMES } from "../../recording/sample-format.js";
@@ -34,7 +36,11 @@ export function encodeJob(flags: Flags) {
     refuse("The sample rate is missing. Give --rate, such as --rate 2M.");
   checkSampleRate(sampleRateHz);
   const format = writableFormat(values.format, isSigmf ? "cf32" : named.format?.name);
-  return { ...values, ...paths, inputPath, format, sampleRateHz };
+  const mode = modeNamed(values.mode);
+  const placement = { sampleRateHz, offsetHz: 0, widthHz: values["channel-width"] };
+  // A mode refuses a rate or a width that it cannot use, which is better said before anything is written.
+  mode.modulate(new Uint8Array(BEACON_BYTES), placement, (length) => new Int8Array(length));
+  return { ...values, mode, placement, ...paths, inputPath, format, sampleRateHz };
 }
 
 function writableFormat(given: string | undefined, byEnding: string | undefined): WritableFormat {

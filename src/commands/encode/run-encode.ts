@@ -4,7 +4,6 @@ import { readLines } from "../../payload/line-splitter.js";
 import { Outbox } from "../../payload/outbox.js";
 import { sendingOptions } from "../../payload/settings.js";
 import { PLAN_SETTINGS, planOptions } from "../../protocol/settings.js";
-import { DEFAULT_MODE as mode } from "../../waveforms/registry.js";
 import { describeName } from "../../recording/file-name.js";
 import { sampleBytes } from "../../recording/sample-bytes.js";
 import { sampleFormat } from "../../recording/sample-format.js";
@@ -23,8 +22,7 @@ const LOG_PATIENCE_MS = 5000;
 
 /** Writes a burst for each line, with zeros before, between and after. */
 export async function runEncode(job: EncodeJob): Promise<void> {
-  const { format, sampleRateHz } = job;
-  const placement = { sampleRateHz, offsetHz: 0, widthHz: 250e3 };
+  const { format, sampleRateHz, mode, placement } = job;
   const bursts = lineBursts(job, mode.capacityBytes(Infinity, placement.widthHz));
   const log = createLog(logOptions(job));
   const warn = (message: string): void => log.warn({ event: "warning", message }, message);
@@ -55,7 +53,7 @@ export async function runEncode(job: EncodeJob): Promise<void> {
   await writeOutput(job.dataPath, pieces());
   if (job.metaPath !== undefined) {
     const { datatype } = sampleFormat(format)!;
-    const extraGlobal = sassGlobal({ "sass:network": job.network });
+    const extraGlobal = sassGlobal({ "sass:network": job.network, "sass:channel_width": placement.widthHz });
     const captures = [{ startSample: 0 }];
     const metadata = sigmfMetadata({ datatype, sampleRateHz, extraGlobal, captures, annotations });
     await writeOutput(job.metaPath, [`${JSON.stringify(metadata, null, 2)}\n`]);

@@ -24,6 +24,16 @@ export const ENCODE_SETTINGS = {
     read: (text: string) => text,
   },
   gap: { ...duration("zeros before, between and after the bursts", "0ms", "1min"), default: "10ms" },
+  mode: {
+    value: "<NAME>",
+    help: "one of those that sassd modes lists",
+    default: "gmsk",
+    read: (text: string) => text,
+  },
+  "channel-width": {
+    ...PLAN_SETTINGS["channel-width"],
+    help: "width of the channel, which a fast mode fills",
+  },
   network: PLAN_SETTINGS.network,
   ...SENDING_KEY_SETTINGS,
   ...LOG_SETTINGS,

@@ -1,25 +1,39 @@
 import { Demodulator } from "../../waveforms/demodulator.js";
-import type { ReceivedBurst } from "../../waveforms/waveform.js";
+import type { BurstQuality, StageCounts } from "../../waveforms/waveform.js";
 import type { Dwell } from "../../protocol/follower.js";
 import type { Span } from "../../protocol/search-map.js";
 import { slotLayout } from "../../protocol/slot-layout.js";
 import type { RadioSamples, SampleBlock } from "../../radios/radio.js";
-import type { SensedChannel } from "../events.js";
+import type { SensedChannel, SlotEvent } from "../events.js";
+import type { Aim } from "./crystal.js";
 import { SampleCursor } from "../sample-cursor.js";
 import { isRadioFault, type StationContext } from "../station.js";
 
-/** A burst with a good CRC, placed in the plan and in time. */
-export interface HeardBurst extends ReceivedBurst {
-  readonly channel: number;
+/** A burst with a good CRC, placed in frequency and in time. */
+export interface HeardBurst {
+  readonly bytes: Uint8Array;
+  readonly carrierHz: number;
   readonly arrivalMs: number;
+  readonly quality: BurstQuality;
 }
+
+type Sensing = Pick<SlotEvent, "sensed" | "sensedMs" | "spectrum">;
 
 export interface DwellResult {
   readonly heardFromMs: number;
   readonly heardUntilMs: number;
   /** The radio failed, or lost samples. */
   readonly broken: boolean;
-  readonly sensed: readonly SensedChannel[];
+  readonly sensing: Sensing;
+}
+
+/** What the demodulator has been fed without a break: where it listens, since when, and how many samples. */
+interface Stretch {
+  readonly channel: number | undefined;
+  readonly aim: Aim;
+  readonly offsetsHz: readonly number[];
+  sinceMs?: number;
+  sampleCount: number;
 }
 
 /** Sensing keeps this far from where the base station's bursts may be. */
@@ -35,19 +49,18 @@ export class Listener {
   private readonly cursor: SampleCursor;
   private readonly demodulator: Demodulator;
   private readonly longestBurstMs: number;
-  /** What the demodulator has been fed without a break, since when, and how many samples of it. */
-  private stretch: { channel: number | undefined; sinceMs?: number; sampleCount: number } | undefined;
+  private stretch: Stretch | undefined;
 
   constructor(
     private readonly context: StationContext,
     private readonly tuningsHz: readonly number[],
   ) {
-    const { burstStartMs, burstEndMs } = slotLayout(context.plan.slotMs);
+    const { burstStartMs, burstEndMs } = slotLayout(context.plan);
     this.longestBurstMs = burstEndMs - burstStartMs;
     this.cursor = new SampleCursor(context.radio);
     this.demodulator = new Demodulator({
       sampleRateHz: context.radio.profile.sampleRateHz,
-      offsetsHz: this.offsetsHz(0),
+      offsetsHz: [0],
       widthHz: context.plan.widthHz,
     });
     this.acquisitionMs = this.demodulator.acquisitionMs;
@@ -58,12 +71,17 @@ export class Listener {
     return this.cursor.positionMs;
   }
 
+  /** Undefined while a burst is under way, which may yet pass another stage. */
+  get stageCounts(): StageCounts | undefined {
+    return this.demodulator.receiving ? undefined : this.demodulator.counters;
+  }
+
   /** Listens until the dwell is over, or until `isDelivery` accepts a burst. */
-  async listen(dwell: Dwell, isDelivery: (burst: HeardBurst) => boolean): Promise<DwellResult> {
+  async listen(dwell: Dwell, aim: Aim, isDelivery: (burst: HeardBurst) => boolean): Promise<DwellResult> {
     const { radio, clock, signal } = this.context;
     try {
       await this.cursor.listen(this.tuningsHz[dwell.channel ?? 0]!);
-      const result = await this.hear(dwell, isDelivery);
+      const result = await this.hear(dwell, aim, isDelivery);
       if (result !== undefined) return result;
     } catch (error) {
       if (!isRadioFault(error)) throw error;
@@ -72,7 +90,7 @@ export class Listener {
     this.stretch = undefined;
     // Waiting out the dwell keeps the slots ticking through an outage.
     await clock.sleepUntil(Math.max(dwell.untilMs, clock.nowMs() + radio.profile.latencyMs), signal);
-    return { heardFromMs: clock.nowMs(), heardUntilMs: clock.nowMs(), broken: true, sensed: [] };
+    return { heardFromMs: clock.nowMs(), heardUntilMs: clock.nowMs(), broken: true, sensing: { sensed: [] } };
   }
 
   close(): void {
@@ -81,12 +99,15 @@ export class Listener {
 
   private async hear(
     dwell: Dwell,
+    aim: Aim,
     isDelivery: (burst: HeardBurst) => boolean,
   ): Promise<DwellResult | undefined> {
     const { detector, plan } = this.context;
     let block = await this.read();
     if (block === undefined) return undefined;
-    if (this.stretch === undefined || this.stretch.channel !== dwell.channel) this.restart(dwell.channel);
+    const { stretch } = this;
+    const carriesOn = stretch !== undefined && stretch.channel === dwell.channel;
+    if (!carriesOn || (stretch.aim !== aim && !this.demodulator.receiving)) this.restart(dwell.channel, aim);
 
     const heardFromMs = block.startMs;
     const window = this.sensingWindow(dwell, this.stretch!.sinceMs ?? heardFromMs);
@@ -98,7 +119,7 @@ export class Listener {
     let sensed: Span | undefined;
     let burstInWindow = false;
     for (; block !== undefined; block = await this.read()) {
-      if (block.afterGap) this.restart(dwell.channel);
+      if (block.afterGap) this.restart(dwell.channel, aim);
       broken ||= block.afterGap;
       const endMs = this.cursor.positionMs!;
       if (block.startMs >= window.fromMs && endMs <= window.untilMs) {
@@ -112,8 +133,8 @@ export class Listener {
           this.demodulator.counters.headerValid > headersBefore && !this.isExpected(dwell, endMs);
       }
       if (delivered || this.isOver(dwell, endMs)) {
-        const readings = broken || burstInWindow ? [] : this.verdicts(dwell.channel, sensed);
-        return { heardFromMs, heardUntilMs: endMs, broken, sensed: readings };
+        const sensing = broken || burstInWindow ? { sensed: [] } : this.verdicts(dwell.channel, sensed);
+        return { heardFromMs, heardUntilMs: endMs, broken, sensing };
       }
     }
     return undefined;
@@ -145,10 +166,17 @@ export class Listener {
     return timeMs >= (this.demodulator.receiving ? endMs + this.longestBurstMs : endMs);
   }
 
-  private restart(channel: number | undefined): void {
-    this.stretch = { channel, sampleCount: 0 };
-    this.demodulator.reset(this.offsetsHz(channel));
-    this.context.recorder?.hop(this.tuningsHz[channel ?? 0]!, this.channels(channel));
+  private restart(channel: number | undefined, aim: Aim): void {
+    const { plan, radio, recorder } = this.context;
+    const tunedHz = this.tuningsHz[channel ?? 0]!;
+    const edgeHz = radio.profile.sampleRateHz / 2;
+    const offsetsHz = this.channels(channel).map((each) => {
+      const offsetHz = plan.centresHz[each]! * (1 + aim.ppm * 1e-6) - tunedHz;
+      return Math.min(Math.max(offsetHz, -edgeHz), edgeHz);
+    });
+    this.stretch = { channel, aim, offsetsHz, sampleCount: 0 };
+    this.demodulator.reset(offsetsHz, aim.reachPpm * 1e-6 * tunedHz);
+    recorder?.hop(tunedHz, this.channels(channel));
   }
 
   private demodulate(block: SampleBlock<RadioSamples>): HeardBurst[] {
@@ -159,32 +187,32 @@ export class Listener {
     const sampleZeroMs = block.startMs - stretch.sampleCount / samplesPerMs;
     stretch.sinceMs ??= block.startMs;
     stretch.sampleCount += block.samples.length / 2;
-    recorder?.write(block as SampleBlock);
+    recorder?.write(block);
     return this.demodulator.push(block.samples).map((burst) => {
-      const channel = stretch.channel ?? burst.offsetIndex;
-      const arrivalMs = sampleZeroMs + burst.startSample / samplesPerMs;
-      recorder?.annotate("burst", channel, arrivalMs, arrivalMs + burst.sampleCount / samplesPerMs);
-      return { ...burst, channel, arrivalMs };
+      const { bytes, offsetIndex, startSample, sampleCount, ...quality } = burst;
+      const channel = stretch.channel ?? offsetIndex;
+      const carrierHz = this.tuningsHz[channel]! + stretch.offsetsHz[offsetIndex]! + quality.carrierOffsetHz;
+      const arrivalMs = sampleZeroMs + startSample / samplesPerMs;
+      recorder?.annotate("burst", channel, arrivalMs, arrivalMs + sampleCount / samplesPerMs);
+      return { bytes, carrierHz, arrivalMs, quality };
     });
   }
 
-  private verdicts(dwellChannel: number | undefined, sensed: Span | undefined): SensedChannel[] {
-    if (sensed === undefined || sensed.untilMs - sensed.fromMs < SHORTEST_SENSING_MS) return [];
+  private verdicts(dwellChannel: number | undefined, sensed: Span | undefined): Sensing {
+    if (sensed === undefined || sensed.untilMs - sensed.fromMs < SHORTEST_SENSING_MS) return { sensed: [] };
     const { detector, recorder } = this.context;
     const channels = this.channels(dwellChannel);
-    return detector.end(sensed.untilMs).map(({ busy, reason, energyDb, thresholdDb }, index) => {
-      const channel = channels[index]!;
-      if (reason === "energy") recorder?.annotate("primary user", channel, sensed.fromMs, sensed.untilMs);
-      return { channel, busy, energyDb, thresholdDb };
-    });
+    const readings = detector
+      .end(sensed.untilMs)
+      .map(({ busy, reason, energyDb, thresholdDb }, index): SensedChannel => {
+        const channel = channels[index]!;
+        if (reason === "energy") recorder?.annotate("primary user", channel, sensed.fromMs, sensed.untilMs);
+        return { channel, busy, energyDb, thresholdDb };
+      });
+    return { sensed: readings, sensedMs: [sensed.fromMs, sensed.untilMs], spectrum: detector.spectrum() };
   }
 
   private channels(dwellChannel: number | undefined): number[] {
     return dwellChannel === undefined ? [...this.context.plan.centresHz.keys()] : [dwellChannel];
-  }
-
-  private offsetsHz(dwellChannel: number | undefined): number[] {
-    const { centresHz } = this.context.plan;
-    return this.channels(dwellChannel).map((channel) => centresHz[channel]! - this.tuningsHz[channel]!);
   }
 }

@@ -1,35 +1,24 @@
-import type { Inbox } from "../../payload/inbox.js";
-import type { Beacon } from "../../protocol/beacon.js";
-import { describeMismatch, planFingerprint } from "../../protocol/fingerprint.js";
-import { type Arrival, type Dwell, Follower } from "../../protocol/follower.js";
-import { logicalChannelCount, physicalChannel } from "../../protocol/sequence.js";
+import { type Dwell, Follower } from "../../protocol/follower.js";
 import { slotLayout } from "../../protocol/slot-layout.js";
 import type { StrategyFactory } from "../../protocol/strategy.js";
-import type { BurstReader } from "../../payload/burst-reader.js";
 import type { SlotOutcome } from "../events.js";
-import type { Delivery } from "./events.js";
-import { type DwellResult, type HeardBurst, Listener } from "./listener.js";
 import type { StationContext } from "../station.js";
 import { type TuningMode, tuningsHz } from "../tuning.js";
+import { type DwellResult, Listener } from "./listener.js";
+import { type Accepted, Reception, type ReceptionParts } from "./reception.js";
 
-export interface ReceiverParts {
+export interface ReceiverParts extends ReceptionParts {
   readonly tuning: TuningMode;
   readonly strategy: StrategyFactory;
-  readonly reader: BurstReader;
-  readonly inbox: Inbox;
 }
-
-type Accepted = Arrival & { readonly delivery: Delivery };
 
 /** The receiver's slot loop: it listens where the follower says, and tells it what was heard. */
 export class ReceiverLoop {
   private readonly follower: Follower;
   private readonly listener: Listener;
-  private readonly planFingerprint: number;
-  private warnedFingerprint: number | undefined;
+  private readonly reception: Reception;
   private slot = 0;
   private searchStartSlot = 0;
-  private lastPpm: number | undefined;
 
   constructor(
     private readonly context: StationContext,
@@ -47,7 +36,7 @@ export class ReceiverLoop {
       hearsAllChannels,
       acquisitionMs,
     });
-    this.planFingerprint = planFingerprint(plan);
+    this.reception = new Reception(context, parts);
   }
 
   async run(slots: number): Promise<void> {
@@ -64,6 +53,7 @@ export class ReceiverLoop {
       }
     } finally {
       this.listener.close();
+      this.reception.runs.release();
     }
   }
 
@@ -76,15 +66,15 @@ export class ReceiverLoop {
   private async dwell(dwell: Dwell, nowMs: number): Promise<void> {
     const { plan, signal, emit } = this.context;
     let accepted: Accepted | undefined;
-    const result = await this.listener.listen(dwell, (burst) => {
-      const ours = this.accept(burst);
+    const result = await this.listener.listen(dwell, this.reception.crystal.aim(nowMs), (burst) => {
+      const ours = this.reception.accept(burst);
       accepted = ours ?? accepted;
       return ours !== undefined;
     });
     if (signal.aborted && accepted === undefined) return;
 
     const channelsWhere = (busy: boolean): number[] =>
-      result.sensed.filter((reading) => reading.busy === busy).map(({ channel }) => channel);
+      result.sensing.sensed.filter((reading) => reading.busy === busy).map(({ channel }) => channel);
     const changes = this.follower.finish({
       heardFromMs: result.heardFromMs,
       heardUntilMs: result.heardUntilMs,
@@ -93,21 +83,28 @@ export class ReceiverLoop {
       delivery: accepted,
     });
 
+    this.review(result.heardUntilMs);
+
     const slot = this.slot++;
     const burstMs = accepted?.arrivalMs ?? dwell.expectedBurstMs;
     emit({
       event: "slot",
       slot,
-      startMs: burstMs === undefined ? nowMs : burstMs - slotLayout(plan.slotMs).burstStartMs,
+      startMs: burstMs === undefined ? nowMs : burstMs - slotLayout(plan).burstStartMs,
       channel: accepted?.delivery.channel ?? dwell.channel,
-      outcome: accepted ? "delivered" : outcomeOfMiss(dwell, result),
-      sensed: result.sensed,
+      outcome: outcomeOf(dwell, result, accepted),
+      ...result.sensing,
       delivery: accepted?.delivery,
       weights: this.follower.weights,
     });
     for (const change of changes) {
       if (change.event === "lock") {
-        emit({ event: "lock", slot, searchSlots: slot + 1 - this.searchStartSlot, ppm: this.lastPpm });
+        emit({
+          event: "lock",
+          slot,
+          searchSlots: slot + 1 - this.searchStartSlot,
+          ppm: this.reception.crystal.ppm,
+        });
       } else {
         this.searchStartSlot = slot;
         emit({ event: "unlock", slot, reason: change.reason });
@@ -115,45 +112,25 @@ export class ReceiverLoop {
     }
   }
 
-  /** Passes a burst's payload on if it is of our network and plan, and was heard where it says it was sent. */
-  private accept(heard: HeardBurst): Accepted | undefined {
-    const { plan, emit } = this.context;
-    const ignore = (reason: string): undefined => void emit({ event: "burst-ignored", reason });
-    const burst = this.parts.reader.read(heard.bytes, (beacon) => this.misfit(beacon, heard.channel));
-    if ("ignored" in burst) return ignore(burst.ignored);
-
-    const { beacon, payload } = burst;
-    this.parts.inbox.accept({ ...beacon, payload });
-    const { channel, snrDb, levelDbfs, carrierOffsetHz, arrivalMs } = heard;
-    const ppm = (carrierOffsetHz / plan.centresHz[channel]!) * 1e6;
-    this.lastPpm = ppm;
-    const delivery = { channel, snrDb, levelDbfs, carrierOffsetHz, ppm, payloadBytes: payload.length };
-    return { ...beacon, arrivalMs, delivery };
-  }
-
-  private misfit(beacon: Beacon, channel: number): string | undefined {
-    const { plan, emit } = this.context;
-    if (beacon.planFingerprint !== this.planFingerprint) {
-      if (beacon.planFingerprint !== this.warnedFingerprint) {
-        this.warnedFingerprint = beacon.planFingerprint;
-        emit({
-          event: "plan-mismatch",
-          message: `Ignoring a base station of our network on another plan: ${describeMismatch(plan, beacon.planFingerprint)}.`,
-        });
-      }
-      return "other-plan";
-    }
-    // A strong burst also shows at its mirror frequency, through the radio's I/Q imbalance.
-    const belongsHere =
-      beacon.logicalChannel < logicalChannelCount(plan.centresHz.length, plan.fit) &&
-      physicalChannel(beacon.logicalChannel, plan.centresHz.length) === channel;
-    return belongsHere ? undefined : "wrong-channel";
+  /** What follows from a dwell besides the lock. */
+  private review(nowMs: number): void {
+    const { crystal, runs, diagnosis } = this.reception;
+    const { plan, detector } = this.context;
+    const { stageCounts } = this.listener;
+    runs.settle(this.follower.runId, nowMs);
+    if (stageCounts !== undefined) diagnosis.noteStages(stageCounts, nowMs);
+    if (crystal.ppm !== undefined) detector.correct(crystal.ppm * 1e-6 * plan.centresHz[0]!);
   }
 }
 
-function outcomeOfMiss({ channel, expectedBurstMs = Infinity }: Dwell, result: DwellResult): SlotOutcome {
-  const { broken, heardFromMs, sensed } = result;
+function outcomeOf(
+  { channel, expectedBurstMs = Infinity }: Dwell,
+  result: DwellResult,
+  accepted: Accepted | undefined,
+): SlotOutcome {
+  const { broken, heardFromMs, sensing } = result;
+  if (accepted !== undefined) return accepted.delivery.bodyLost ? "missed" : "delivered";
   if (broken) return "void";
   if (heardFromMs > expectedBurstMs) return "late";
-  return channel !== undefined && sensed[0]?.busy ? "busy" : "missed";
+  return channel !== undefined && sensing.sensed[0]?.busy ? "busy" : "missed";
 }

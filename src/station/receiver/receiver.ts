@@ -23,6 +23,7 @@ const MESSAGE_OVERHEAD_BYTES = 256;
 export class Receiver {
   private readonly options: ReceiverOptions;
   private readonly reader: BurstReader;
+  private readonly networkId: number;
   private started = false;
 
   /** Throws, before the radio is touched, if the plan cannot work on it. */
@@ -33,7 +34,8 @@ export class Receiver {
     }
     assertFeasible({ role: "rx", plan, profile: radio.profile, tuning });
     this.options = options;
-    this.reader = new BurstReader(checkedNetworkId(options.networkId), options);
+    this.networkId = checkedNetworkId(options.networkId);
+    this.reader = new BurstReader(this.networkId, options);
   }
 
   /** Receives until the signal or the slot count. */
@@ -86,9 +88,10 @@ export class Receiver {
       });
       try {
         const factory = typeof strategy === "string" ? STRATEGIES[strategy] : strategy;
-        await new ReceiverLoop(context, { tuning, strategy: factory, reader: this.reader, inbox }).run(slots);
+        const { reader, networkId } = this;
+        await new ReceiverLoop(context, { tuning, strategy: factory, networkId, reader, inbox }).run(slots);
       } finally {
-        await inbox.close();
+        await Promise.all([inbox.close(), this.reader.close()]);
       }
     });
   }
