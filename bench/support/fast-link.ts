@@ -4,8 +4,9 @@ import type { Samples } from "../../src/runtime/samples.js";
 import { Demodulator } from "../../src/waveforms/demodulator.js";
 import { ofdm } from "../../src/waveforms/ofdm/waveform.js";
 import { modeNamed } from "../../src/waveforms/registry.js";
-import type { DemodulatorOptions, ReceivedBurst } from "../../src/waveforms/waveform.js";
+import type { DemodulatorOptions, Mode, Placement, ReceivedBurst } from "../../src/waveforms/waveform.js";
 import { addNoise, addSignal, energyOf, randomBytes, sameBytes, toInt8 } from "./gmsk-channel.js";
+import { measureMask } from "./gmsk-spectrum.js";
 
 /** A full burst of a 200 ms slot. */
 export const FULL_BURST_MS = 110;
@@ -104,4 +105,13 @@ export function losses(link: Link, bursts: number): { bodies: number; beacons: n
   }
   demodulator.close();
   return { bodies: bodies / bursts, beacons: beacons / bursts };
+}
+
+/** Of a burst in 8 bits: its mean power, and what it puts into the worse of the next channels. */
+export function spectrumOf(mode: Mode, bytes: Uint8Array, placement: Placement) {
+  const samples = mode.modulate(bytes, placement, (length) => new Int8Array(length));
+  const scale = 250e3 / placement.widthHz;
+  const scaled = { sampleRateHz: scale * placement.sampleRateHz, offsetHz: scale * placement.offsetHz };
+  const levelDbfs = 10 * Math.log10(energyOf(samples) / (samples.length / 2) / 128 ** 2);
+  return { neighbourDbc: measureMask(samples, scaled).neighbourDbc, levelDbfs };
 }

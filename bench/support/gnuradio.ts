@@ -9,7 +9,7 @@ import { condaPrefix } from "./conda.js";
 import { addNoise, addSignal, energyOf, toInt8, turn } from "./gmsk-channel.js";
 
 /** COST 207's typical urban and hilly terrain, written out here so that the judge shares nothing with the mock. */
-const PROFILES = {
+export const PROFILES = {
   flat: { delaysUs: [0], powersDb: [0] },
   tu6: { delaysUs: [0, 0.2, 0.5, 1.6, 2.3, 5], powersDb: [-3, 0, -2, -6, -8, -10] },
   ht6: { delaysUs: [0, 0.1, 0.3, 0.5, 15, 17.2], powersDb: [0, -1.5, -4.5, -7.5, -8, -17.7] },

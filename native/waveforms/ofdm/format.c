@@ -11,7 +11,7 @@
 #define LENGTH_BITS 20
 #define SCRAMBLER_SEED 0x0F0D3A5Bu
 
-/* src/waveforms/ofdm/modes.ts lists the same ladder. */
+/* src/waveforms/ofdm/ladder.ts lists the same ladder. */
 const coding MODES[MODE_COUNT] = {
     {2, {24, 8, 12}, 3.5, -13}, {2, {36, 9, 12}, 4.2, -15}, {2, {54, 10, 10}, 5.2, -18}, {4, {36, 6, 12}, 5.7, -20},
     {4, {48, 8, 12}, 6.4, -23}, {6, {42, 6, 12}, 7.0, -26}, {6, {54, 7, 12}, 7.6, -29},  {8, {50, 6, 12}, 8.2, -32},

@@ -23,25 +23,32 @@ static void add_edge(builder *self, size_t row, size_t column, size_t shift) {
   self->shifts[row][column] = (int32_t)shift;
 }
 
-/* Of the rows that the column lacks, the first with the fewest edges, counting on from a random one. */
-static size_t choose_row(builder *self, size_t column) {
+/*
+ * Each edge of a column has its own band of rows, since edges in neighbouring rows would make a small weak code of
+ * their own. This is the band's first row with the fewest edges, counting on from a random one.
+ */
+static size_t choose_row(builder *self, size_t edge, size_t degree) {
   const ldpc_code *code = self->code;
-  size_t row = next_random(&self->random) % code->row_count, chosen = row, fewest = SIZE_MAX;
-  for (size_t step = 0; step < code->row_count; step++, row = row + 1 < code->row_count ? row + 1 : 0) {
-    if (self->shifts[row][column] != NO_EDGE || code->rows[row].count >= fewest) continue;
-    chosen = row;
-    fewest = code->rows[row].count;
+  size_t first = edge * code->row_count / degree, count = (edge + 1) * code->row_count / degree - first;
+  size_t start = next_random(&self->random) % count, chosen = first + start;
+  for (size_t step = 1; step < count; step++) {
+    size_t row = first + (start + step) % count;
+    if (code->rows[row].count < code->rows[chosen].count) chosen = row;
   }
   return chosen;
 }
 
-/* Whether two checks would share two bits, which misleads the decoder. */
-static bool closes_square(const builder *self, size_t row, size_t column, int32_t shift, const size_t *column_rows,
-                          size_t count) {
+/*
+ * Whether the edge would close a short loop, which misleads the decoder: two checks that share two bits, or two
+ * checks of one bit that the chain of parity bits joins as well.
+ */
+static bool closes_loop(const builder *self, size_t row, size_t column, int32_t shift, const size_t *column_rows,
+                        size_t count) {
   const code_row *edges = &self->code->rows[row];
   int32_t lift = (int32_t)self->code->lift;
   for (size_t other = 0; other < count; other++) {
     const int32_t *shifts = self->shifts[column_rows[other]];
+    if (shifts[column] == shift) return true;
     for (const code_edge *edge = edges->edges; edge < edges->edges + edges->count; edge++) {
       if (shifts[edge->column] == NO_EDGE) continue;
       if ((shift - shifts[column] + shifts[edge->column] - (int32_t)edge->shift) % lift == 0) return true;
@@ -65,9 +72,9 @@ static void add_parity_columns(builder *self) {
 static void add_message_column(builder *self, size_t column, size_t degree) {
   size_t lift = self->code->lift, rows[MAX_COLUMN_EDGES];
   for (size_t edge = 0; edge < degree; edge++) {
-    rows[edge] = choose_row(self, column);
+    rows[edge] = choose_row(self, edge, degree);
     size_t shift = next_random(&self->random) % lift;
-    for (size_t tries = 0; tries < lift && closes_square(self, rows[edge], column, (int32_t)shift, rows, edge); tries++) {
+    for (size_t tries = 0; tries < lift && closes_loop(self, rows[edge], column, (int32_t)shift, rows, edge); tries++) {
       shift = (shift + 1) % lift;
     }
     add_edge(self, rows[edge], column, shift);
