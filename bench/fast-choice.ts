@@ -50,7 +50,10 @@ function neededDb(kind: Kind, rung: Rung, bursts: Float64Array[][], distortion: 
 
 const rows = [1, 3, 5, 7].flatMap((index) => {
   const rung = LADDER[index]!;
-  const kinds = (["ofdm", "single"] as const).map((kind) => ({ kind, cuts: cutsOf(kind, rung.bitsPerCell, random) }));
+  const kinds = (["ofdm", "single"] as const).map((kind) => ({
+    kind,
+    cuts: cutsOf(kind, rung.bitsPerCell, random),
+  }));
   return Object.entries(AIRS).map(([air, draws]) => {
     const [ofdm, single] = kinds.map(({ kind, cuts }) => {
       const bursts = draws.map((draw) => foldedGains(kind, draw));

@@ -19,7 +19,11 @@ const HOST = { compiler: "cc", flags: FLAGS };
 const ARM64 =
   process.arch === "arm64"
     ? HOST
-    : { compiler: "aarch64-linux-gnu-gcc", flags: [...FLAGS, "-idirafter", "/usr/include"], emulator: "qemu-aarch64" };
+    : {
+        compiler: "aarch64-linux-gnu-gcc",
+        flags: [...FLAGS, "-idirafter", "/usr/include"],
+        emulator: "qemu-aarch64",
+      };
 const sanitized = (kinds) => ({
   compiler: "cc",
   flags: [...FLAGS, "-O1", "-g", `-fsanitize=${kinds}`, "-fno-sanitize-recover=all"],
@@ -58,7 +62,10 @@ async function runTest(target, sources) {
 const checks = [];
 for (const library of nativeLibraries()) {
   for (const target of new Set([HOST, ARM64])) {
-    checks.push([`${library} builds with ${target.compiler}`, () => link(target, cFiles(library), "-shared")]);
+    checks.push([
+      `${library} builds with ${target.compiler}`,
+      () => link(target, cFiles(library), "-shared"),
+    ]);
   }
 }
 for (const file of readdirSync(packagePath("test/native")).filter((name) => name.endsWith(".c"))) {
@@ -85,7 +92,9 @@ async function work() {
       console.log(`ok    ${name}`);
     } catch (error) {
       const isMissing = error.code === "ENOENT";
-      const problem = isMissing ? `${error.path} is missing. Run: node scripts/set-up.js --ci` : error.message;
+      const problem = isMissing
+        ? `${error.path} is missing. Run: node scripts/set-up.js --ci`
+        : error.message;
       console.log(`FAIL  ${name}\n${error.stdout ?? ""}${error.stderr || problem}`);
       process.exitCode = 1;
     }

@@ -15,7 +15,8 @@ const SAMPLES = 192;
 const [BLOCKS, CUTTING_PASSES] = [60, 3];
 const [MOMENTS, BURST_S, SINUSOIDS] = [40, 0.11, 12];
 
-const arrayOf = (length: number, at: (index: number) => number) => Float64Array.from({ length }, (_, index) => at(index));
+const arrayOf = (length: number, at: (index: number) => number) =>
+  Float64Array.from({ length }, (_, index) => at(index));
 const fromEdge = (bin: number): number => Math.min(bin, BINS - 1 - bin) + 0.5;
 
 /** A single carrier uses the spare bins for a root raised cosine with a roll-off of 0.15, which lowers its peaks. */
@@ -38,7 +39,10 @@ function transform({ re, im }: Complex, size: number, sign: number, count = size
   return out;
 }
 
-const each = ({ re, im }: Complex, change: (part: Float64Array) => Float64Array): Complex => ({ re: change(re), im: change(im) });
+const each = ({ re, im }: Complex, change: (part: Float64Array) => Float64Array): Complex => ({
+  re: change(re),
+  im: change(im),
+});
 
 function levelsOf(bits: number): Float64Array {
   const count = 2 ** (bits / 2);
@@ -61,8 +65,15 @@ function cut(kind: Kind, bits: number, limitDb: number, random: Random) {
       const sizes = signal.re.map((re, at) => Math.hypot(re, signal.im[at]!));
       if (pass === CUTTING_PASSES) powers.push(...sizes.map((size) => size ** 2));
       // The filter brings about half of each peak back, so twice its excess is taken off.
-      const lowered = (value: number, at: number): number => value * Math.min((2 * limit) / sizes[at]! - 1, 1);
-      if (pass < CUTTING_PASSES) bins = transform(each(signal, (part) => part.map(lowered)), SAMPLES, -1, BINS);
+      const lowered = (value: number, at: number): number =>
+        value * Math.min((2 * limit) / sizes[at]! - 1, 1);
+      if (pass < CUTTING_PASSES)
+        bins = transform(
+          each(signal, (part) => part.map(lowered)),
+          SAMPLES,
+          -1,
+          BINS,
+        );
     }
     for (const part of ["re", "im"] as const) {
       const heard = new Float64Array(SYMBOLS);
@@ -91,7 +102,10 @@ export function fadingOf(profile: keyof typeof PROFILES, dopplerHz: number, rand
   const paths = powersDb.map((db, path) => ({
     size: Math.sqrt(10 ** (db / 10) / total),
     radiansABin: 2 * Math.PI * 4e3 * 1e-6 * delaysUs[path]!,
-    waves: Array.from({ length: SINUSOIDS }, () => ({ hz: dopplerHz * Math.cos(Math.PI * random()), turns: random() })),
+    waves: Array.from({ length: SINUSOIDS }, () => ({
+      hz: dopplerHz * Math.cos(Math.PI * random()),
+      turns: random(),
+    })),
   }));
   return Array.from({ length: MOMENTS }, (_, moment) => {
     const [re, im] = [new Float64Array(BINS), new Float64Array(BINS)];
@@ -116,11 +130,14 @@ function information(bits: number, snr: number): number {
   for (let deviations = -5; deviations <= 5; deviations += 0.25) {
     const weight = Math.exp(-(deviations ** 2) / 2);
     levels.forEach((value, sent) => {
-      const odds = levels.map((other) => Math.exp(-snr * (value + deviations / Math.sqrt(2 * snr) - other) ** 2));
+      const odds = levels.map((other) =>
+        Math.exp(-snr * (value + deviations / Math.sqrt(2 * snr) - other) ** 2),
+      );
       const all = odds.reduce((sum, one) => sum + one);
       for (let bit = 0; bit < bits / 2; bit++) {
         const agrees = (other: number): boolean => ((label(other) ^ label(sent)) >> bit) % 2 === 0;
-        lost += weight * Math.log2(all / odds.reduce((sum, one, other) => sum + (agrees(other) ? one : 0), 0));
+        lost +=
+          weight * Math.log2(all / odds.reduce((sum, one, other) => sum + (agrees(other) ? one : 0), 0));
       }
       weights += weight;
     });

@@ -29,7 +29,11 @@ export const kbpsOf = (mode: string): number =>
 
 export function linkOf({ air, dopplerHz, snrDb, mode }: Omit<Target, "leastKbps">): Link {
   const paths = ({ "white noise": "ideal", tu6: "urban", ht6: "hilly" } as const)[air];
-  return { mode, snrDb, impair: (signal, trial) => fade(signal, { ...trial, environment: { paths }, dopplerHz }) };
+  return {
+    mode,
+    snrDb,
+    impair: (signal, trial) => fade(signal, { ...trial, environment: { paths }, dopplerHz }),
+  };
 }
 
 export function gnuRadioTrialOf({ air, dopplerHz, snrDb, mode }: Target, bursts: number): GnuRadioTrial {

@@ -1,20 +1,12 @@
+import { packingOf } from "../../runtime/packing.js";
 import { type FileFormat, rawLayout } from "../layout.js";
 import { about, badRecording } from "../messages.js";
 
-const packed = (packer: string): string => `it is packed with ${packer}. Unpack it first.`;
 const other = (kind: string): string =>
   `it is ${kind}, which cannot be read. Convert it to raw samples or IQ WAV.`;
 
 /** By how the file begins, in hexadecimal. */
 const BY_START: readonly (readonly [RegExp, string])[] = [
-  [/^1f8b080[08]/, packed("gzip")],
-  [/^425a683\d314159/, packed("bzip2")],
-  [/^504b0304/, packed("zip")],
-  [/^fd377a585a00/, packed("xz")],
-  [/^28b52ffd/, packed("zstd")],
-  [/^04224d18/, packed("lz4")],
-  [/^377abcaf271c/, packed("7z")],
-  [/^526172211a07/, packed("rar")],
   [/^664c6143/, other("FLAC")],
   [/^4f67675300/, other("Ogg audio")],
   [/^4944330[234]00/, other("MP3 audio")],
@@ -40,12 +32,17 @@ const BY_NAME: readonly (readonly [RegExp, string])[] = [
 const reasonIn = (table: typeof BY_START, text: string): string | undefined =>
   table.find(([pattern]) => pattern.test(text))?.[1];
 
+function reasonByStart(start: Buffer): string | undefined {
+  const packing = packingOf(start);
+  if (packing !== undefined) return `it is packed with ${packing}. Unpack it first.`;
+  return reasonIn(BY_START, start.toString("hex"));
+}
+
 /** Files that must not pass for raw samples. `--format` insists. */
 export const unreadable: FileFormat = {
-  recognises: (start, path) =>
-    (reasonIn(BY_START, start.toString("hex")) ?? reasonIn(BY_NAME, path)) !== undefined,
+  recognises: (start, path) => (reasonByStart(start) ?? reasonIn(BY_NAME, path)) !== undefined,
   async layoutOf(source, { format, onWarning }) {
-    const byStart = reasonIn(BY_START, (await source.bytesAt(0, 32)).toString("hex"));
+    const byStart = reasonByStart(await source.bytesAt(0, 32));
     if (format === undefined) throw badRecording(source.path, byStart ?? reasonIn(BY_NAME, source.path)!);
     if (byStart !== undefined)
       onWarning(about(source.path, `${byStart} Reading it as samples all the same.`));

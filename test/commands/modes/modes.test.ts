@@ -32,6 +32,9 @@ describe("sassd modes", () => {
   it("prints a table, leaves out what cannot work, and names a wrong flag", () => {
     expect(sassd(["modes"]).stdout).toMatch(/^fast7 +14\.\d +717 +394 +9843 +64-QAM 3\/4$/m);
     expect(modesOf("--channel-width", "20M").map(({ name }) => name)).toEqual(["gmsk"]);
-    expect(sassd(["modes", "--slot", "5ms"])).toMatchObject({ status: 2, stderr: expect.stringContaining("--slot") });
+    expect(sassd(["modes", "--slot", "5ms"])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("--slot"),
+    });
   });
 });

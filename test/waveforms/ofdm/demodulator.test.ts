@@ -15,8 +15,10 @@ const floats = (length) => new Float32Array(length);
 const send = (mode, bytes, offsetHz = 0, sampleRateHz = 1e6, widthHz = 250e3) =>
   modeNamed(mode).modulate(bytes, { widthHz, sampleRateHz, offsetHz }, floats);
 const hex = (bytes) => Buffer.from(bytes).toString("hex");
-const withTone = (frequencyHz, db) => (signal, { sampleRateHz }) =>
-  addSignal(signal, tone(signal.length / 2, frequencyHz / sampleRateHz), 0, 10 ** (db / 20));
+const withTone =
+  (frequencyHz, db) =>
+  (signal, { sampleRateHz }) =>
+    addSignal(signal, tone(signal.length / 2, frequencyHz / sampleRateHz), 0, 10 ** (db / 20));
 
 describe("the fast demodulator", () => {
   it.each(ofdm.modes.map((mode) => [mode.name, mode] as const))("reads and describes %s", (name, mode) => {
@@ -50,9 +52,12 @@ describe("the fast demodulator", () => {
   });
 
   it("follows the clock and a drifting carrier through a burst of a second", () => {
-    const drifting = (signal, { sampleRateHz }) => turn(signal, (at) => Math.PI * 300 * (at / sampleRateHz) ** 2);
+    const drifting = (signal, { sampleRateHz }) =>
+      turn(signal, (at) => Math.PI * 300 * (at / sampleRateHz) ** 2);
     const byteCount = modeNamed("fast5").capacityBytes(1000, 250e3);
-    expect(losses({ mode: "fast5", snrDb: 10, crystalPpm: 120, byteCount, impair: drifting }, 2)).toEqual(NONE);
+    expect(losses({ mode: "fast5", snrDb: 10, crystalPpm: 120, byteCount, impair: drifting }, 2)).toEqual(
+      NONE,
+    );
   });
 
   it("reads a channel that lies on the DC spike and on the sender's carrier leak", () => {
@@ -89,7 +94,11 @@ describe("the fast demodulator", () => {
       addSignal(samples, signal, 500 * order, 0.25);
       return `${offsetIndex} ${hex(bytes)}`;
     });
-    const heard = hear(toInt8(addNoise(samples, 1e-3, random)), { widthHz: 200e3, sampleRateHz: 2.4e6, offsetsHz });
+    const heard = hear(toInt8(addNoise(samples, 1e-3, random)), {
+      widthHz: 200e3,
+      sampleRateHz: 2.4e6,
+      offsetsHz,
+    });
     expect(heard.map(({ offsetIndex, bytes }) => `${offsetIndex} ${hex(bytes)}`).sort()).toEqual(sent);
   });
 
@@ -97,7 +106,12 @@ describe("the fast demodulator", () => {
     const sent = [1, 16, 17, 500].map((length) => randomBytes(length, random));
     const stream = Float32Array.from(sent.flatMap((bytes) => [...send("fast6", bytes, 10e3)]));
     const faint = Int16Array.from(stream, (value) => Math.round(100 * value));
-    for (const [samples, block] of [[stream, 1e9], [stream.map((value) => value * 1e9), 4097], [faint, 7], [toInt8(stream), 1000]]) {
+    for (const [samples, block] of [
+      [stream, 1e9],
+      [stream.map((value) => value * 1e9), 4097],
+      [faint, 7],
+      [toInt8(stream), 1000],
+    ]) {
       expect(hear(samples, ONE_CHANNEL, block).map(({ bytes }) => hex(bytes))).toEqual(sent.map(hex));
     }
   });
@@ -129,7 +143,11 @@ describe("the fast demodulator", () => {
   ])("gives the beacon of a body that it cannot read at %d dB, and names %s", (snrDb, readableMode) => {
     const { samples, bytes } = trialOf({ mode: "fast8", snrDb });
     const [burst] = hear(samples, listening({}));
-    expect([burst.bodyLost, burst.readableMode, hex(burst.bytes)]).toEqual([true, readableMode, hex(bytes.subarray(0, 16))]);
+    expect([burst.bodyLost, burst.readableMode, hex(burst.bytes)]).toEqual([
+      true,
+      readableMode,
+      hex(bytes.subarray(0, 16)),
+    ]);
     expect(Math.abs(burst.marginDb - (snrDb - modeNamed("fast8").snrDb(250e3)))).toBeLessThan(0.8);
   });
 
@@ -160,7 +178,9 @@ describe("the fast demodulator", () => {
 
     const both = new Demodulator(ONE_CHANNEL);
     const modes = ["fast1", "gmsk", "fast8", "gmsk"];
-    const heard = modes.flatMap((mode) => [send(mode, randomBytes(99, random)), floats(8000)].flatMap((part) => both.push(part)));
+    const heard = modes.flatMap((mode) =>
+      [send(mode, randomBytes(99, random)), floats(8000)].flatMap((part) => both.push(part)),
+    );
     both.close();
     expect(heard.map(({ mode }) => mode)).toEqual(modes);
   });

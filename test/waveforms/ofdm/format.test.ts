@@ -47,12 +47,17 @@ describe("the fast format", () => {
 
   it("holds exactly the bytes that fit in a duration", () => {
     const widths = fc.integer({ min: 200e3, max: 10e6 });
-    const property = fc.property(fc.nat(7), widths, fc.integer({ min: 1, max: 100 }), (index, widthHz, ms) => {
-      const mode = ofdm.modes[index];
-      const count = mode.capacityBytes(ms, widthHz);
-      if (count > 0) expect(mode.durationMs(count, widthHz)).toBeLessThanOrEqual(ms + 1e-6);
-      expect(mode.durationMs(count + 1, widthHz)).toBeGreaterThan(ms);
-    });
+    const property = fc.property(
+      fc.nat(7),
+      widths,
+      fc.integer({ min: 1, max: 100 }),
+      (index, widthHz, ms) => {
+        const mode = ofdm.modes[index];
+        const count = mode.capacityBytes(ms, widthHz);
+        if (count > 0) expect(mode.durationMs(count, widthHz)).toBeLessThanOrEqual(ms + 1e-6);
+        expect(mode.durationMs(count + 1, widthHz)).toBeGreaterThan(ms);
+      },
+    );
     fc.assert(property, { seed: 1 });
   });
 

@@ -8,7 +8,12 @@ describe("a fast burst", () => {
   it("crosses a link between cheap radios in the fastest mode", async () => {
     const link = new Link({ environment: "cable" });
     onTestFinished(() => link.close());
-    const { station } = link.baseStation({ mode: "fast8", transmit: true, crystalPpm: 20, settings: { txGainDb: 13 } });
+    const { station } = link.baseStation({
+      mode: "fast8",
+      transmit: true,
+      crystalPpm: 20,
+      settings: { txGainDb: 13 },
+    });
     const receiver = link.receiver({ crystalPpm: -20 });
     await link.until(10_000, () => receiver.of("lock").length > 0);
     const lines = ["a", "b", "c"].map((letter) => letter.repeat(12_000));

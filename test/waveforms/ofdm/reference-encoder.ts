@@ -65,7 +65,9 @@ function graph([, K, H, D]: Coding, Z: number) {
         others.some(
           (other) =>
             other.get(c) === s ||
-            [...line].some(([g, shift]) => other.has(g) && (s - other.get(c)! + other.get(g)! - shift) % Z === 0),
+            [...line].some(
+              ([g, shift]) => other.has(g) && (s - other.get(c)! + other.get(g)! - shift) % Z === 0,
+            ),
         );
       let s = draw() % Z;
       for (let tries = 0; tries < Z && closesLoop(s); tries++) s = (s + 1) % Z;
@@ -150,7 +152,9 @@ export function referenceCells(burst: Uint8Array, mode: number, widthHz: number,
 export function referenceSamples(symbols: Cell[][], widthHz: number, sampleRateHz: number): Float32Array {
   const S = scaleOf(widthHz);
   const F = (0.016 * widthHz) / S;
-  const samples = new Float32Array(2 * Math.ceil((((symbols.length + 0.25) * 1.125) / F) * sampleRateHz - 1e-6));
+  const samples = new Float32Array(
+    2 * Math.ceil((((symbols.length + 0.25) * 1.125) / F) * sampleRateHz - 1e-6),
+  );
   for (let index = 0; index < samples.length / 2; index++) {
     const periods = (index * F) / sampleRateHz;
     const n = Math.floor(periods / 1.125 + 1e-9);

@@ -24,7 +24,9 @@ describe("the fast modes", () => {
   });
 
   it("keep their beacons 2 dB under the slowest mode's SNR", () => {
-    expect(losses({ mode: "fast8", snrDb: -3.6, byteCount: 2000 }, 100).beacons).toBeLessThanOrEqual(MOST_LOSS);
+    expect(losses({ mode: "fast8", snrDb: -3.6, byteCount: 2000 }, 100).beacons).toBeLessThanOrEqual(
+      MOST_LOSS,
+    );
   });
 
   it("bear phase noise of 100 Hz linewidth", () => {

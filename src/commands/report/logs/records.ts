@@ -4,8 +4,8 @@ import { StringDecoder } from "node:string_decoder";
 import { isatty } from "node:tty";
 import { createGunzip } from "node:zlib";
 import { refuse } from "../../../options/mistakes.js";
-import { packingOf } from "../../../recording/format-check.js";
 import { messageOf, SassError } from "../../../runtime/errors.js";
+import { packingOf } from "../../../runtime/packing.js";
 import { printable } from "../../../runtime/printable.js";
 
 /** One line of a log. Nothing but `event` has been checked. */
