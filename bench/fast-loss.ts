@@ -3,7 +3,7 @@
 import { seededRandom } from "../src/runtime/random.js";
 import { ofdm } from "../src/waveforms/ofdm/waveform.js";
 import { condaPrefix } from "./support/conda.js";
-import { type Link, losses, spectrumOf } from "./support/fast-link.js";
+import { type Link, losses, spectrumOf } from "./support/burst-trials.js";
 import { gnuRadioTrialOf, kbpsOf, linkOf, MOST_LOSS, TARGETS } from "./support/fast-targets.js";
 import { randomBytes } from "./support/gmsk-channel.js";
 import { lossThroughGnuRadio } from "./support/gnuradio.js";

@@ -4,7 +4,7 @@ import { Demodulator } from "../src/waveforms/demodulator.js";
 import { gmsk } from "../src/waveforms/gmsk/waveform.js";
 import { ofdm } from "../src/waveforms/ofdm/waveform.js";
 import { modeNamed } from "../src/waveforms/registry.js";
-import { FULL_BURST_MS, type Link, listening, trialOf } from "./support/fast-link.js";
+import { FULL_BURST_MS, type Link, listening, trialOf } from "./support/burst-trials.js";
 import { LIQUID_PAYLOAD_BYTES, liquidLink } from "./support/fast-liquid.js";
 import { addNoise, toInt8 } from "./support/gmsk-channel.js";
 

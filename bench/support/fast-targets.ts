@@ -1,7 +1,7 @@
 // What the fast modes are held to in a channel of 250 kHz, in 8-bit samples, with crystals 30 ppm apart.
 import { fade } from "../../src/air/fade.js";
 import { modeNamed } from "../../src/waveforms/registry.js";
-import { FULL_BURST_MS, type Link } from "./fast-link.js";
+import { FULL_BURST_MS, type Link } from "./burst-trials.js";
 import type { GnuRadioTrial } from "./gnuradio.js";
 
 export interface Target {

@@ -83,7 +83,7 @@ export async function broadcast(rig: Rig, options: BroadcastOptions) {
 }
 
 /** Returns a reader of what the daemon uses, with its shares of a core from now on. */
-function meter(daemon: Daemon) {
+export function meter(daemon: Daemon) {
   const read = () => ({
     ...daemon.usage(),
     usbMs: usbThreadCpuMs(daemon.child.pid!),

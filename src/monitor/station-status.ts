@@ -60,7 +60,6 @@ export class StationStatus {
   handle(event: StationEvent): void {
     if (event.event === "slot") return this.handleSlot(event);
     const counters = this.counters;
-    if ("suggestedPpm" in event) this.suggestedPpm = event.suggestedPpm as number;
     switch (event.event) {
       case "lock":
         counters.locks++;
@@ -84,6 +83,9 @@ export class StationStatus {
       case "burst-ignored":
         counters.burstsIgnored++;
         tally(this.ignoredBecause, event.reason);
+        break;
+      case "crystal-offset":
+        this.suggestedPpm = event.suggestedPpm;
         break;
       case "phase-moved":
         counters.phaseMoves++;

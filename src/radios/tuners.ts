@@ -38,6 +38,10 @@ export function tunerOf(type: number): Tuner {
   return TUNERS[type] ?? { name: "other", rangesHz: [R82XX_RANGE_HZ] };
 }
 
+export function someTunerReaches(centresHz: readonly number[]): boolean {
+  return TUNERS.some(({ rangesHz }) => centresHz.every((centreHz) => isWithin(centreHz, rangesHz)));
+}
+
 /** The library would answer as it does for a failed device, or not at all. */
 export function checkTunerReach({ name, rangesHz }: Tuner, centreHz: number): void {
   if (isWithin(centreHz, rangesHz)) return;

@@ -17,5 +17,5 @@ export type SassCapture = {
 
 /** The fields, with the declaration that SigMF asks for. Other programs can read the samples without it. */
 export function sassGlobal(fields: SassGlobal): Record<string, unknown> {
-  return { "core:extensions": [{ name: "sass", version: "1.0.0", optional: true }], ...fields };
+  return { "core:extensions": [{ name: "sass", version: "1.1.0", optional: true }], ...fields };
 }

@@ -109,8 +109,3 @@ export async function runStation(
 export function isRadioFault(error: unknown): boolean {
   return error instanceof SassError && error.kind === "radio";
 }
-
-export function checkedNetworkId(networkId = DEFAULT_NETWORK_ID): number {
-  if (Number.isInteger(networkId) && networkId >= 0 && networkId <= 0xffff) return networkId;
-  throw new SassError("usage", `The network id must be a whole number from 0 to 65535, not ${networkId}.`);
-}

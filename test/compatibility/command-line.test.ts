@@ -45,6 +45,10 @@ function expectSamePlan(path) {
   expect(today, path).toEqual(released);
 }
 
+/** A limit that was raised refuses nothing new. The tuning's default is the radio's, which has a test of its own. */
+const isWidened = (flag, released, today) =>
+  (flag === "--max-files" && Number(today) > Number(released)) || (flag === "--tuning" && today === undefined);
+
 describe.skipIf(lacksRelease())("of the release's command line, today's code keeps", () => {
   test("every command and flag, with its kind of value and its default", () => {
     const [released, today] = [releasePath("bin/sassd.js"), SASSD].map(commandsOf);
@@ -53,7 +57,8 @@ describe.skipIf(lacksRelease())("of the release's command line, today's code kee
     for (const [name, { flags, mandatoryFlags, operands }] of Object.entries(released)) {
       expect(today[name], `sassd ${name}`).toBeDefined();
       for (const [flag, { choices = [], ...form }] of Object.entries(flags)) {
-        const kept = today[name].flags[flag];
+        const kept = { ...today[name].flags[flag] };
+        if (isWidened(flag, form.initial, kept.initial)) kept.initial = form.initial;
         expect.soft(kept, `sassd ${name} ${flag}`).toMatchObject(form);
         expect
           .soft(kept?.choices ?? choices, `sassd ${name} ${flag}`)
@@ -63,6 +68,12 @@ describe.skipIf(lacksRelease())("of the release's command line, today's code kee
       expect.soft(today[name].operands.slice(0, operands.length), name).toEqual(operands);
       expect.soft(today[name].operands.slice(operands.length).filter(({ required }) => required)).toEqual([]);
     }
+  });
+
+  test.each(["mock", "hackrf", "rtlsdr"])("the tuning that %s has unless one is given", (radio) => {
+    const tuningsOf = ({ sassd }) => sassd(["check", "--radio", radio]).match(/tuning \w+/g);
+    expect(tuningsOf(RELEASE)).toContain("tuning retune");
+    expect(tuningsOf(TODAY)).toEqual(tuningsOf(RELEASE));
   });
 
   test("every configuration key", async () => {

@@ -33,6 +33,23 @@ test.each([
   expect(() => newLink().baseStation(options)).toThrow(refusal(pattern));
 });
 
+test.each([
+  [{ outputdir: "received" }, /Did you mean outputDir/],
+  [{ verifyKey: "sass.pub" }, /verifyKey.*KeyObject/],
+  [{ fileLimits: { maxFiles: -1 } }, /fileLimits\.maxFiles/],
+  [{ strategy: "best" }, /adaptive, paper or a function/],
+  [{ networkId: 70_000 }, /networkId/],
+  [{ clock: undefined }, /another clock/],
+])("a receiver refuses %j", (options, pattern) => {
+  expect(() => newLink().receiver(options)).toThrow(refusal(pattern));
+});
+
+test("a receiver refuses wrong run options", async () => {
+  const { station } = newLink().receiver();
+  await expect(station.run({ slot: 3 })).rejects.toEqual(refusal(/Did you mean slots/));
+  await expect(station.messages({ slots: "3" }).next()).rejects.toEqual(refusal(/slots/));
+});
+
 test("so are missing options, wrong run options and a datagram that is text", async () => {
   expect(() => new BaseStation()).toThrow(refusal(/options/));
   const { station } = newLink().baseStation(SLOW_HACKRF);

@@ -4,6 +4,8 @@ import { Link } from "../../bench/support/link.js";
 /** The lowest rates that the radios have, which cost the least to simulate. */
 export const SLOW_HACKRF = { sampleRateHz: 2e6 };
 export const SLOW_DONGLE = { sampleRateHz: 1.024e6 };
+/** For tests that count on a burst in every slot, which a false alarm would spoil. */
+export const NEVER_WRONGLY_BUSY = { falseAlarmRate: 1e-9 };
 
 /** A link that is closed when the running test ends. */
 export function newLink(options) {

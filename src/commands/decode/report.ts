@@ -11,9 +11,9 @@ const ADVICE: Readonly<Record<string, string>> = {
   unsigned: "without a signature, because of --verify-key",
   "bad-signature": "that this key did not sign",
   replayed: "that were signed earlier than one before them",
-  encrypted: "that are encrypted. To read them, give --secret-key",
-  unencrypted: "that are not encrypted, because of --secret-key",
-  "wrong-secret-key": "that this secret key does not open: it is the wrong key, or they were changed",
+  encrypted: "for which the secret key is missing. Give it with --secret-key",
+  unencrypted: "without encryption, because of --secret-key",
+  "wrong-secret-key": "that this secret key does not open: the key is wrong, or they were changed",
   "unknown-format": "of an unknown format. A newer sassd may read them",
 };
 

@@ -4,6 +4,9 @@ import { bindVendorLibrary } from "../vendor-library.js";
 
 type Device = Pointer;
 
+/** By the number that `get_tuner_type` gives. */
+export const TUNER_NAMES = ["unknown", "E4000", "FC0012", "FC0013", "FC2580", "R820T", "R828D"] as const;
+
 /**
  * librtlsdr's functions under their own names, less `rtlsdr_`. Most return 0 or a negative error.
  * They block, and the library has no locks: call them through `.async`, one at a time.

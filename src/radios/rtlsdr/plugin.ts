@@ -3,6 +3,7 @@ import { checkedSettings, radioProfile, sampleRateFor } from "../models.js";
 import type { RadioPlugin, RadioRequest } from "../plugin.js";
 import { isWithin, type RadioProfile } from "../profile.js";
 import { RTLSDR_SETTINGS } from "../settings.js";
+import { someTunerReaches } from "../tuners.js";
 import type { RtlsdrConnection } from "./connection.js";
 import type { DongleAddress } from "./devices.js";
 
@@ -13,11 +14,12 @@ export const rtlsdr = {
   settings: RTLSDR_SETTINGS,
   readAddress: (text): DongleAddress => (text === "" ? {} : { indexOrSerial: text }),
   profile: assumedProfile,
-  /** Opening a dongle takes a second, so its tuner is asked for only where an R820T would not do. */
+  /** Opening a dongle takes a second, so its tuner is asked for only where an R820T would not do and another might. */
   async askProfile(request) {
     const profile = assumedProfile(request);
-    if (request.channels?.centresHz.every((hz) => isWithin(hz, [profile.frequencyRangeHz])) ?? true)
-      return profile;
+    const { centresHz = [] } = request.channels ?? {};
+    const isUsual = centresHz.every((hz) => isWithin(hz, [profile.frequencyRangeHz]));
+    if (isUsual || !someTunerReaches(centresHz)) return profile;
     const connecting = (): Promise<RtlsdrConnection> => connect({ ...request, onWarning() {} }, profile);
     const rangesHz = await askDevice(profile, connecting, (_, { tuner }) => tuner.rangesHz);
     return rangesHz ? { ...profile, frequencyRangeHz: [rangesHz[0]![0], rangesHz.at(-1)![1]] } : profile;

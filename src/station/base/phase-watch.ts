@@ -51,7 +51,7 @@ export class PhaseWatch {
   private restUntilSlot = 0;
   private holdSlots = FIRST_HOLD_SLOTS;
   private movedInSlot = -Infinity;
-  private check: { evidence: number; unheardSlots: number } | undefined;
+  private check: { evidence: number; unheardSlots: number; isFresh: boolean } | undefined;
   private readonly frameSlots: number;
 
   constructor(
@@ -82,14 +82,17 @@ export class PhaseWatch {
     const { check } = this;
     if (check === undefined) {
       if (!busy) this.freeSlotsToCheck -= Math.min(1, this.plan.slotMs / WHOLE_SLOT_MS);
-      if (this.isCheckDue(slot)) this.check = { evidence: 0, unheardSlots: 0 };
+      if (this.isCheckDue(slot)) this.check = { evidence: 0, unheardSlots: 0, isFresh: false };
       return false;
     }
 
     check.evidence = Math.max(0, check.evidence + EVIDENCE[heardHeader ? "heard" : busy ? "busy" : "free"]);
     check.unheardSlots += Number(!heardHeader);
     if (check.evidence >= EVIDENCE_TO_MOVE) return this.move(slot);
-    if (check.unheardSlots >= BUSY_SLOTS_TO_GIVE_UP || (check.evidence === 0 && !busy)) this.giveUp(slot);
+    // One who has just been heard may have left this slot out for a check of its own.
+    const isRefuted = check.evidence === 0 && !busy && !check.isFresh;
+    if (!busy || heardHeader) check.isFresh = heardHeader;
+    if (check.unheardSlots >= BUSY_SLOTS_TO_GIVE_UP || isRefuted) this.giveUp(slot);
     return false;
   }
 

@@ -31,6 +31,7 @@ interface Channel {
   listenedMs: number;
   faintOnes: number;
   hasUser: boolean;
+  hasLoudUser: boolean;
 }
 
 /** Learns each channel's traffic from every sensing window that covers it. */
@@ -47,6 +48,7 @@ export class TrafficWatch {
       listenedMs: 0,
       faintOnes: 0,
       hasUser: false,
+      hasLoudUser: false,
     });
     this.channels = Array.from({ length: channelCount }, newChannel);
   }
@@ -67,10 +69,13 @@ export class TrafficWatch {
     channel.faintOnes *= Math.exp(-this.falseAlarmRate / FALSE_ALARMS_REMEMBERED);
     if (!isDetected) return;
 
+    const isCertain = energyDb > thresholdDb + CERTAIN_MARGIN_DB;
+    channel.hasLoudUser ||= isCertain;
+    channel.hasUser ||= ++channel.faintOnes >= FAINT_ONES_TO_PROVE || isCertain;
+    // A false alarm seems to fill its window, and would outweigh many short transmissions.
+    if (channel.hasLoudUser && !isCertain && activity.busyShare === 1) return;
     sums.busyMs += activity.busyShare * (untilMs - fromMs);
     sums.starts += activity.starts;
-    channel.hasUser ||=
-      ++channel.faintOnes >= FAINT_ONES_TO_PROVE || energyDb > thresholdDb + CERTAIN_MARGIN_DB;
   }
 
   /** From the last sample sensed to the end of a burst: a transmission that begins in that time is hit. */

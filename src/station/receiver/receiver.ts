@@ -6,9 +6,11 @@ import { STRATEGIES } from "../../protocol/strategies.js";
 import type { StrategyFactory } from "../../protocol/strategy.js";
 import { SassError } from "../../runtime/errors.js";
 import { BurstReader } from "../../payload/burst-reader.js";
+import { checkRunOptions, checkStationOptions } from "../arguments.js";
 import { assertFeasible } from "../feasibility.js";
 import { ReceiverLoop } from "./receiver-loop.js";
-import { checkedNetworkId, type RunOptions, runStation, type StationOptions } from "../station.js";
+import { DEFAULT_NETWORK_ID, type RunOptions, runStation, type StationOptions } from "../station.js";
+import { tuningFor } from "../tuning.js";
 
 export interface ReceiverOptions extends StationOptions, ReceivingOptions {
   /** `adaptive` unless given. */
@@ -28,23 +30,27 @@ export class Receiver {
 
   /** Throws, before the radio is touched, if the plan cannot work on it. */
   constructor(options: ReceiverOptions) {
-    const { plan, radio, tuning = "retune", strategy = "adaptive" } = options;
+    checkStationOptions("rx", options);
+    const { plan, radio, tuning, strategy = "adaptive" } = options;
     if (typeof strategy !== "function" && !Object.hasOwn(STRATEGIES, strategy)) {
       throw new SassError("usage", `The strategy must be adaptive, paper or a function, not ${strategy}.`);
     }
     assertFeasible({ role: "rx", plan, profile: radio.profile, tuning });
     this.options = options;
-    this.networkId = checkedNetworkId(options.networkId);
+    this.networkId = options.networkId ?? DEFAULT_NETWORK_ID;
     this.reader = new BurstReader(this.networkId, options);
   }
 
   /** Receives until the signal or the slot count. */
-  run(options: RunOptions = {}): Promise<void> {
-    return this.receive(options, () => {});
+  async run(options: RunOptions = {}): Promise<void> {
+    checkRunOptions(options);
+    await this.receive(options, () => {});
   }
 
   /** Like `run`, and yields each message. Leaving the loop stops the receiver. */
-  async *messages({ signal, slots }: RunOptions = {}): AsyncGenerator<Message, void> {
+  async *messages(options: RunOptions = {}): AsyncGenerator<Message, void> {
+    checkRunOptions(options);
+    const { signal, slots } = options;
     const leaving = new AbortController();
     const queue = new EventEmitter();
     const queued = on(queue, "message", { close: ["end"] }) as AsyncIterable<[Message]>;
@@ -75,7 +81,8 @@ export class Receiver {
   ): Promise<void> {
     if (this.started) throw new SassError("usage", "A receiver runs once. Make a new one.");
     this.started = true;
-    const { tuning = "retune", strategy = "adaptive", onMessage } = this.options;
+    const { plan, radio, strategy = "adaptive", onMessage } = this.options;
+    const tuning = tuningFor(plan, radio.profile, this.options.tuning);
     await runStation(this.options, signal, async (context) => {
       const inbox = new Inbox({
         ...this.options,

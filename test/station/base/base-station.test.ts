@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { hopSequence } from "../../../src/protocol/sequence.js";
 import { planOf } from "../../../bench/support/link.js";
-import { newLink, numberedLines, outcomes, SLOW_DONGLE, SLOW_HACKRF } from "../support.js";
+import { NEVER_WRONGLY_BUSY, newLink, numberedLines, outcomes, SLOW_DONGLE, SLOW_HACKRF } from "../support.js";
 
 describe("judged from the air", () => {
   test.each([
@@ -10,7 +10,7 @@ describe("judged from the air", () => {
     [8, "span", 50],
   ])("%d channels, %s: hops follow the sequence, on the slot grid", async (count, tuning, slotMs) => {
     const link = newLink({ plan: planOf(count, slotMs) });
-    await link.baseStation({ tuning, slots: 40 }).start();
+    await link.baseStation({ ...NEVER_WRONGLY_BUSY, tuning, slots: 40 }).start();
 
     const sequence = hopSequence(count, "pad");
     const emissions = link.air.emissions();

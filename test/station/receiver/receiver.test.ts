@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { planOf } from "../../../bench/support/link.js";
-import { newLink, numberedLines, outcomes, SLOW_DONGLE, SLOW_HACKRF } from "../support.js";
+import { NEVER_WRONGLY_BUSY, newLink, numberedLines, outcomes, SLOW_DONGLE, SLOW_HACKRF } from "../support.js";
 
 const FRAME_MS = 16 * 200;
 const all = (outcome, list) => list.length > 0 && list.every((each) => each === outcome);
@@ -17,7 +17,7 @@ describe.each([
   ])("an %s in %s mode gets every line from the lock on, and finds the ppm", async (model, tuning) => {
     const link = newLink({ plan: planOf(8, slotMs) });
     const { queued, onEvent } = numberedLines(() => baseStation);
-    const baseStation = link.baseStation({ tuning: sending, crystalPpm: 20, onEvent });
+    const baseStation = link.baseStation({ ...NEVER_WRONGLY_BUSY, tuning: sending, crystalPpm: 20, onEvent });
     const receiver = link.receiver({ model, tuning, crystalPpm: -25, startMs: 777, pathLossDb: 10 });
     await link.until(7000);
 
@@ -44,7 +44,7 @@ test("50 ms slots work in span mode", async () => {
 test("a primary user shows as busy, and does not cost the lock", async () => {
   const link = newLink();
   link.air.addPrimaryUser({ centreHz: link.plan.centresHz[2], snrDb: 5 });
-  link.baseStation(SLOW_HACKRF);
+  link.baseStation({ ...SLOW_HACKRF, keepPhase: true });
   const receiver = link.receiver(SLOW_DONGLE);
   await link.until(5 * FRAME_MS);
   const slots = receiver.of("slot").slice(-32);
@@ -111,7 +111,7 @@ test("our network on another plan gives one warning that names the difference, a
 
 test.each(["unplug", "stall"])("after a radio's %s it carries on, still locked", async (fault) => {
   const link = newLink();
-  link.baseStation(SLOW_HACKRF);
+  link.baseStation({ ...SLOW_HACKRF, keepPhase: true });
   const receiver = link.receiver(SLOW_DONGLE);
   await link.until(6030);
   receiver.radio[fault]();

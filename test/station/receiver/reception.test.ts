@@ -1,5 +1,6 @@
 import { generateKeyPairSync } from "node:crypto";
 import { describe, expect, test } from "vitest";
+import { driveThroughTown } from "../../../bench/support/fading-link.js";
 import { planOf } from "../../../bench/support/link.js";
 import { newLink, outcomes, SLOW_DONGLE, SLOW_HACKRF } from "../support.js";
 
@@ -15,13 +16,13 @@ function talker(link, name, options) {
 describe("two runs of one network", () => {
   test.each([
     ["retune", 1130],
-    ["retune", 2600],
+    ["retune", 2570],
     ["span", 670],
   ])("in %s mode, %d ms apart, give one's lines and one warning", async (tuning, startMs) => {
     const link = newLink({ plan: planOf(4) });
     talker(link, "a");
     talker(link, "b", { startMs });
-    const receiver = link.receiver({ tuning, startMs: 3000, ...(tuning === "retune" && SLOW_DONGLE) });
+    const receiver = link.receiver({ tuning, ...(tuning === "retune" && SLOW_DONGLE) });
     await link.until(16_000);
     const lines = receiver.messages.slice(2);
     expect(new Set(lines.map((line) => line[0])).size).toBe(1);
@@ -52,7 +53,7 @@ describe("two runs of one network", () => {
 });
 
 describe("a receiver too weak for the mode", () => {
-  const WEAK = { tuning: "span", pathLossDb: 6 };
+  const WEAK = { tuning: "span", pathLossDb: 8 };
 
   test("keeps its lock by the beacons, and names a mode that then works", async () => {
     const link = newLink();
@@ -107,7 +108,7 @@ test("channels of 2 MHz are received on a dongle's DC spike", async () => {
 test("a receiver uses the plan's burst start, and one with another value says so", async () => {
   const plan = { ...planOf(), burstStartMs: 50 };
   const link = newLink({ plan });
-  const sender = talker(link, "a");
+  const sender = talker(link, "a", { sampleRateHz: 8e6 });
   const [same, other] = [plan, planOf()].map((plan) => link.receiver({ tuning: "span", plan }));
   await link.until(1500);
   const { startMs, delivery } = same.of("delivered").at(-1);
@@ -117,18 +118,10 @@ test("a receiver uses the plan's burst start, and one with another value says so
 });
 
 test("a link on urban air at 50 km/h keeps its lock, and reports the channel", async () => {
-  const link = newLink();
-  const sender = link.baseStation({ ...SLOW_HACKRF, keepPhase: true, repeatMs: 0 });
-  for (let count = 0; count < 60; count++) void sender.station.sendLine("x".repeat(780)).catch(() => {});
-  const receiver = link.receiver({ ...SLOW_DONGLE, environment: "urban", speedKmh: 50, pathLossDb: 6 });
-  await link.until(12_000);
-  const slots = outcomes(receiver, receiver.of("lock")[0].atMs);
-  expect(slots.filter((outcome) => outcome === "delivered").length).toBeGreaterThan(0.9 * slots.length);
-  const median = (name) =>
-    receiver
-      .of("delivered")
-      .map(({ delivery }) => delivery[name])
-      .sort((a, b) => a - b)[15];
+  const { unlockCount, sentCount, deliveredCount, deliveries } = await driveThroughTown(100);
+  expect([unlockCount, sentCount > 90]).toEqual([0, true]);
+  expect(deliveredCount).toBeGreaterThan(0.9 * sentCount);
+  const median = (name) => deliveries.map((each) => each[name]).sort((a, b) => a - b)[deliveries.length >> 1];
   expect(median("fadingHz")).toBeGreaterThan(25);
   expect(median("delaySpreadUs")).toBeGreaterThan(0.2);
 });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { fastDemodulator, hear, listening, losses, trialOf } from "../../../bench/support/fast-link.js";
+import { fastDemodulator, hear, listening, losses, trialOf } from "../../../bench/support/burst-trials.js";
 import * as channel from "../../../bench/support/gmsk-channel.js";
 import { fade } from "../../../src/air/fade.js";
 import { seededRandom } from "../../../src/runtime/random.js";
@@ -139,7 +139,7 @@ describe("the fast demodulator", () => {
     [13, "fast6"],
     [7, "fast4"],
     [0, "fast1"],
-    [-2.5, undefined],
+    [-2.5, "gmsk"],
   ])("gives the beacon of a body that it cannot read at %d dB, and names %s", (snrDb, readableMode) => {
     const { samples, bytes } = trialOf({ mode: "fast8", snrDb });
     const [burst] = hear(samples, listening({}));
@@ -157,12 +157,12 @@ describe("the fast demodulator", () => {
     ["hilly", 85, 3.92],
   ])("measures the echoes and the fading of %s air", (paths, dopplerHz, spreadUs) => {
     const impair = (signal, trial) => fade(signal, { ...trial, environment: { paths }, dopplerHz });
-    const heard = [0, 1, 2, 3, 4, 5].flatMap((index) =>
+    const heard = [...Array(15).keys()].flatMap((index) =>
       hear(trialOf({ mode: "fast4", snrDb: 22, impair }, index).samples, listening({})),
     );
-    const mean = (field) => heard.reduce((sum, burst) => sum + burst[field], 0) / heard.length;
-    expect(Math.abs(mean("delaySpreadUs") - spreadUs)).toBeLessThan(0.3 + 0.15 * spreadUs);
-    expect(Math.abs(mean("fadingHz") - dopplerHz)).toBeLessThan(3 + 0.25 * dopplerHz);
+    const median = (field) => heard.map((burst) => burst[field]).sort((a, b) => a - b)[heard.length >> 1];
+    expect(Math.abs(median("delaySpreadUs") - spreadUs)).toBeLessThan(0.3 + 0.15 * spreadUs);
+    expect(Math.abs(median("fadingHz") - dopplerHz)).toBeLessThan(3 + 0.25 * dopplerHz);
   });
 
   it("takes neither noise, carriers nor gmsk for a preamble, and gmsk's receiver takes nothing of it", () => {

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { crc32 } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { hear, spectrumOf } from "../../../bench/support/fast-link.js";
+import { hear, spectrumOf } from "../../../bench/support/burst-trials.js";
 import { energyOf, sameBytes } from "../../../bench/support/gmsk-channel.js";
 import { packagePath } from "../../../src/runtime/package-path.js";
 import { ofdm } from "../../../src/waveforms/ofdm/waveform.js";

@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished } from "vitest";
-import { trialOf } from "../../../bench/support/fast-link.js";
+import { trialOf } from "../../../bench/support/burst-trials.js";
 import { Link } from "../../../bench/support/link.js";
 import { ofdm } from "../../../src/waveforms/ofdm/waveform.js";
 import { importRelease, lacksRelease } from "../../compatibility/release.js";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { losses } from "../../../bench/support/fast-link.js";
+import { losses } from "../../../bench/support/burst-trials.js";
 import { gnuRadioTrialOf, kbpsOf, linkOf, MOST_LOSS, TARGETS } from "../../../bench/support/fast-targets.js";
 import { lossThroughGnuRadio } from "../../../bench/support/gnuradio.js";
 import { fade } from "../../../src/air/fade.js";

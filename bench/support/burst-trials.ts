@@ -1,4 +1,4 @@
-// Bursts of any mode through a channel and 8-bit samples, for the fast modes' tests and benchmarks.
+// Bursts of any mode through a channel and 8-bit samples, for tests and benchmarks.
 import { seededRandom } from "../../src/runtime/random.js";
 import type { Samples } from "../../src/runtime/samples.js";
 import { Demodulator } from "../../src/waveforms/demodulator.js";
@@ -91,7 +91,7 @@ export function hear(
 
 /** The shares of the bursts whose bodies and whose beacons are lost. It throws if anything damaged comes out. */
 export function losses(link: Link, bursts: number): { bodies: number; beacons: number } {
-  const demodulator = fastDemodulator(listening(link));
+  const demodulator = new Demodulator(listening(link));
   let [bodies, beacons] = [0, 0];
   for (let index = 0; index < bursts; index++) {
     const { bytes, samples } = trialOf(link, index);
