@@ -6,6 +6,7 @@ export default defineConfig(
   { ignores: ["dist/", "build/"] },
   js.configs.recommended,
   tseslint.configs.recommended,
+  { rules: { "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }] } },
   { files: ["**/*.js"], rules: { "no-undef": "off" } },
   {
     files: ["src/**/*.ts", "bench/**/*.ts"],
@@ -14,6 +15,17 @@ export default defineConfig(
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "no-restricted-syntax": ["error", { selector: "PrivateIdentifier", message: "Write private, not #." }],
+      "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }],
     },
   },
+  {
+    // A benchmark's scene returns a record of figures, whose type would only repeat it.
+    files: ["bench/**/*.ts"],
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": "off",
+      "@typescript-eslint/unbound-method": "off",
+    },
+  },
+  // liquid-dsp is called through koffi, whose functions have no types.
+  { files: ["bench/support/*liquid.ts"], extends: [tseslint.configs.disableTypeChecked] },
 );

@@ -32,13 +32,13 @@ const CASES: Record<string, Case> = {
   "cores busy": { receiverModel: "rtlsdr", hogCount: availableParallelism() },
 };
 
-function keptSlots(daemon: Daemon) {
+function keptSlots(daemon: Daemon): string {
   const total = daemon.of("slot").length;
   return `${total - daemon.of("late").length - daemon.of("void").length}/${total}`;
 }
 
 /** From each burst's deadline to its first sample on the air, at the percentiles 1, 50 and 99. */
-function startDelaysMs(baseStation: Daemon, emissions: Emission[], slotMs: number) {
+function startDelaysMs(baseStation: Daemon, emissions: Emission[], slotMs: number): string[] {
   const delaysMs = baseStation
     .of("sent")
     .map(({ startMs }) => Number(startMs) + slotLayout(slotMs).burstStartMs)
@@ -50,7 +50,7 @@ function startDelaysMs(baseStation: Daemon, emissions: Emission[], slotMs: numbe
   return [0.01, 0.5, 0.99].map((share) => delaysMs[Math.floor(share * (delaysMs.length - 1))]!.toFixed(2));
 }
 
-const percent = (share: number) => (100 * share).toFixed(1);
+const percent = (share: number): string => (100 * share).toFixed(1);
 
 async function measure({ hogCount = 0, slotMs = 200, ...options }: Case) {
   const rig = usbRig({ devices: radiosFor(options.receiverModel) });

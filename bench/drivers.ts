@@ -46,13 +46,14 @@ async function runSlots() {
   return slots;
 }
 
-function printSpread(name: string, valuesMs: number[]) {
+function printSpread(name: string, valuesMs: number[]): void {
   const sorted = valuesMs.toSorted((low, high) => low - high);
-  const at = (share: number) => sorted[Math.floor(share * (sorted.length - 1))]!.toFixed(2).padStart(6);
+  const at = (share: number): string =>
+    sorted[Math.floor(share * (sorted.length - 1))]!.toFixed(2).padStart(6);
   console.log(`${name.padEnd(36)} p1 ${at(0.01)}  p50 ${at(0.5)}  p99 ${at(0.99)} ms`);
 }
 
-async function measure() {
+async function measure(): Promise<void> {
   const rig = usbRig({ devices: [{ model: "hackrf" }] });
   const args = [...process.execArgv, fileURLToPath(import.meta.url), `${slotCount}`, "--on-the-bus"];
   const { stdout } = await rig.run(process.execPath, args, {
@@ -70,7 +71,7 @@ async function measure() {
     "start call returned, after deadline",
     slots.map(({ startMs, startedMs }) => startedMs - startMs),
   );
-  const onAirMs = ({ startMs }: { startMs: number }) =>
+  const onAirMs = ({ startMs }: { startMs: number }): number =>
     emissions.find((emission) => emission.startMs >= startMs)!.startMs - startMs;
   printSpread(
     "first sample on air, after deadline",

@@ -4,7 +4,10 @@ import { sendFile, sendVideo } from "./support/fast-daemons.js";
 
 const rounded = (figures: object): object =>
   Object.fromEntries(
-    Object.entries(figures).map(([name, value]) => [name, typeof value === "number" ? Number(value.toFixed(2)) : value]),
+    Object.entries(figures).map(([name, value]) => [
+      name,
+      typeof value === "number" ? Number(value.toFixed(2)) : value,
+    ]),
   );
 
 async function files(): Promise<void> {
@@ -23,4 +26,5 @@ async function video(): Promise<void> {
 }
 
 const wanted = process.argv.slice(2);
-for (const [name, part] of Object.entries({ files, video })) if (wanted.length === 0 || wanted.includes(name)) await part();
+for (const [name, part] of Object.entries({ files, video }))
+  if (wanted.length === 0 || wanted.includes(name)) await part();

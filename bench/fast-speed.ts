@@ -98,7 +98,9 @@ function printBurstCosts(): void {
     { mode: "fast7", snrDb: 20, widthHz: 8e6, sampleRateHz: 10e6 },
     { mode: "fast7", snrDb: 20, widthHz: 8e6, sampleRateHz: 20e6, offsetHz: 4e6 },
   ];
-  console.log(`CPU time for a burst of ${FULL_BURST_MS} ms in fast7, which needs 14.7 dB`);
+  console.log(
+    `CPU time for a burst of ${FULL_BURST_MS} ms in fast7, which needs ${modeNamed("fast7").snrDb(250e3)} dB`,
+  );
   console.table(
     links.map((link) => {
       const { bytes, samples } = trialOf(link);

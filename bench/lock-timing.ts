@@ -4,8 +4,8 @@ import { TimingLink, type TimingOptions } from "./support/timing-link.js";
 
 const TRIALS = Number(process.argv[2] ?? 1000);
 const FRAME_SLOTS = 16;
-const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
-const percent = (flags: boolean[]) => `${(100 * mean(flags.map(Number))).toFixed(1)} %`;
+const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+const percent = (flags: boolean[]): string => `${(100 * mean(flags.map(Number))).toFixed(1)} %`;
 
 const TRAFFIC: Record<string, (link: TimingLink) => unknown> = {
   none: () => {},
@@ -20,7 +20,7 @@ function trials<Result>(
   traffic: string,
   measure: (link: TimingLink) => Result,
   count = TRIALS,
-) {
+): Result[] {
   return Array.from({ length: count }, (_, seed) => {
     const link = new TimingLink({ ...options, seed, ppm: seed % 2 ? 100 : -100 });
     TRAFFIC[traffic]!(link);
@@ -28,7 +28,7 @@ function trials<Result>(
   });
 }
 
-function settle(link: TimingLink) {
+function settle(link: TimingLink): void {
   link.slotsToLock();
   link.runFor((2 + link.random()) * link.frameMs);
 }
@@ -45,13 +45,13 @@ function restartAfter(downMs: number) {
   };
 }
 
-function jumpWholeSlots(link: TimingLink) {
+function jumpWholeSlots(link: TimingLink): number {
   settle(link);
   link.run.originMs -= (1 + Math.floor(link.random() * (FRAME_SLOTS - 1))) * link.run.periodMs;
   return link.slotsToLock();
 }
 
-function receiveSparseBursts(link: TimingLink) {
+function receiveSparseBursts(link: TimingLink): boolean[] {
   settle(link);
   const { muted } = link;
   const sent = new Set(

@@ -30,7 +30,9 @@ function printLoss(): void {
 }
 
 function printCost(): void {
-  console.log("Share of a core for one channel at 2.4 Msps that carries bursts with hardly a pause, both waveforms sought");
+  console.log(
+    "Share of a core for one channel at 2.4 Msps that carries bursts with hardly a pause, both waveforms sought",
+  );
   const rows = TARGETS.map((target) => {
     const link = { ...linkOf(target), sampleRateHz: 2.4e6, offsetHz: 375e3 };
     const streams = Array.from({ length: 40 }, (_, index) => trialOf(link, index).samples);
@@ -55,4 +57,5 @@ async function printLink(): Promise<void> {
 
 const PARTS = { loss: printLoss, cost: printCost, link: printLink };
 const wanted = process.argv.slice(2);
-for (const [name, print] of Object.entries(PARTS)) if (wanted.length === 0 || wanted.includes(name)) await print();
+for (const [name, print] of Object.entries(PARTS))
+  if (wanted.length === 0 || wanted.includes(name)) await print();

@@ -76,7 +76,13 @@ const convolutional = sweep("K=7 code instead, ideal receiver", 3, 0.5, (ebN0Db)
 );
 
 /** How many of the bursts pass each stage, where the body is about to give out and beyond. */
-function stages(snrDb: number) {
+function stages(snrDb: number): {
+  detected: number;
+  headerValid: number;
+  crcValid: number;
+  "SNR, dB": number;
+  sent: number;
+} {
   const sampleRateHz = 300e3;
   const random = seededRandom(10 * snrDb);
   const demodulator = gmskDemodulator({ sampleRateHz, offsetsHz: [0] });
@@ -110,7 +116,10 @@ const inPercent = (line: Curve): Curve => ({
   ...line,
   points: line.points.map(([ebN0Db, loss]) => [ebN0Db, 100 * loss]),
 });
-const panel = (title: string, lines: Curve[]) => ({
+const panel = (
+  title: string,
+  lines: Curve[],
+): { title: string; lines: Curve[]; xLabel: string; yLabel: string; yRange: readonly [0, 100] } => ({
   title,
   lines: lines.map(inPercent),
   xLabel: "Eb/N0 of the whole burst (dB)",

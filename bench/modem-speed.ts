@@ -12,7 +12,7 @@ const GAP_SAMPLES = 100;
 /** Where all three receivers decode nearly everything. */
 const EASY_DB = 18;
 const random = seededRandom(1);
-const round = (value: number, digits: number) => Number(value.toFixed(digits));
+const round = (value: number, digits: number): number => Number(value.toFixed(digits));
 
 /** The median CPU time of five runs, and the last one's result. */
 function timed<Result>(work: () => Result): { cpuS: number; result: Result } {
@@ -42,7 +42,7 @@ function receiver(sampleRateHz: number, offsetsHz: number[]): (samples: Samples)
 
 function ourFramer(name: string): Framer {
   const sampleRateHz = SAMPLES_PER_SYMBOL * SYMBOL_RATE_HZ;
-  const frame = (ebN0Db: number) => {
+  const frame = (ebN0Db: number): Float32Array => {
     const signal = modulate(randomBytes(PAYLOAD_BYTES, random), { sampleRateHz, offsetHz: 20e3 });
     const samples = addSignal(new Float32Array(signal.length + 4 * GAP_SAMPLES), signal, GAP_SAMPLES);
     return addNoise(samples, energyOf(signal) / (8 * PAYLOAD_BYTES) / 10 ** (ebN0Db / 10), random);
@@ -50,7 +50,7 @@ function ourFramer(name: string): Framer {
   return { name, frame, receive: receiver(sampleRateHz, [0]) };
 }
 
-function printDecodingSpeed() {
+function printDecodingSpeed(): void {
   const cases = liquidFramers.map((framer): [Framer, number] => [framer, EASY_DB]);
   cases.push([ourFramer("sassd"), EASY_DB], [ourFramer("sassd"), 2.5]);
   const rows = cases.map(([framer, ebN0Db]) => {
@@ -72,7 +72,13 @@ function printDecodingSpeed() {
 }
 
 /** Half a second of 8-bit samples, in which the first `busy` channels carry bursts with no pause. */
-function shareOfCore(name: string, sampleRateHz: number, channelCount: number, busy: number, snrDb = 10) {
+function shareOfCore(
+  name: string,
+  sampleRateHz: number,
+  channelCount: number,
+  busy: number,
+  snrDb = 10,
+): { demodulating: string; Msps: number; decoded: string; "% of a core": number } {
   const durationS = 0.5;
   const noisePower = 0.002;
   const offsetsHz = Array.from(

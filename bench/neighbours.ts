@@ -11,7 +11,7 @@ const seconds = (timeMs: number): string => (timeMs / 1e3).toFixed(0);
 const mean = (values: number[]): number => values.reduce((sum, value) => sum + value) / values.length;
 
 async function printNetworks(): Promise<void> {
-  const scenes: Omit<NetworksScene, "untilMs">[] = [
+  const scenes: (Omit<NetworksScene, "untilMs"> & { untilMs?: number })[] = [
     ...[0, 4, 10, 30, 100, 185, 200, 1500, 1600, 3100, 3200].map((lagMs) => ({ lagsMs: [0, lagMs] })),
     ...[0, 50].map((lagMs) => ({ lagsMs: [0, lagMs], lineBytes: 10 })),
     { lagsMs: [0, 240], driftPpm: 2000 },
@@ -22,9 +22,10 @@ async function printNetworks(): Promise<void> {
       [0, 60, 120],
       [0, 1500, 1700],
     ].map((lagsMs) => ({ lagsMs })),
+    { lagsMs: [0, 204], driftPpm: 150, untilMs: 220_000 },
   ];
   for (const [seed, scene] of scenes.entries()) {
-    const results = await networks({ ...scene, seed, untilMs: 70_000, sampleRateHz: 4e6 });
+    const results = await networks({ untilMs: 70_000, ...scene, seed, sampleRateHz: 4e6 });
     const each = results.map(
       ({ share, movesMs }) => `${percent(share)} % (moved at: ${movesMs.map(seconds).join(", ") || "never"})`,
     );

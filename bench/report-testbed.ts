@@ -19,7 +19,9 @@ const withInterval = (value: number | null, ci95: readonly number[] | null, digi
   `${value?.toFixed(digits)} ± ${((ci95![1]! - ci95![0]!) / 2).toFixed(digits)}`;
 
 async function paper(): Promise<void> {
-  const simulated = evaluate({ channelCount: 8, pairs: 1000, seed: 1 }).filter(({ protocol }) => protocol === "paper");
+  const simulated = evaluate({ channelCount: 8, pairs: 1000, seed: 1 }).filter(
+    ({ protocol }) => protocol === "paper",
+  );
   const rows = [];
   for (const [level, { puPercent, busySlots, idleSlots }] of TRAFFIC_LEVELS.entries()) {
     const [rho, first, sent] = [new Mean(), new Mean(), new Mean()];
@@ -32,7 +34,12 @@ async function paper(): Promise<void> {
       const sender = link.baseStation({ sampleRateHz: 2e6, keepPhase: true });
       const random = seededRandom(seed);
       const receivers = Array.from({ length: RECEIVERS_AN_AIR }, () =>
-        link.receiver({ strategy: "paper", sampleRateHz: 1.024e6, slots: SLOTS, startMs: (16 + 64 * random()) * slotMs }),
+        link.receiver({
+          strategy: "paper",
+          sampleRateHz: 1.024e6,
+          slots: SLOTS,
+          startMs: (16 + 64 * random()) * slotMs,
+        }),
       );
       await link.until((SLOTS + 90) * slotMs);
       await link.close();
@@ -56,4 +63,5 @@ async function paper(): Promise<void> {
 }
 
 const wanted = process.argv.slice(2);
-for (const [name, part] of Object.entries({ usb, paper })) if (wanted.length === 0 || wanted.includes(name)) await part();
+for (const [name, part] of Object.entries({ usb, paper }))
+  if (wanted.length === 0 || wanted.includes(name)) await part();

@@ -17,7 +17,7 @@ const CASES = {
   "8 channels": ["--json", "--channels", "914M:916M:250k"],
   "8 channels, waterfall": ["--channels", "914M:916M:250k", "--waterfall", join(folder, "long.png")],
 };
-const rows = Object.fromEntries(Object.keys(CASES).map((name) => [name, {} as Record<string, number>]));
+const rows = Object.fromEntries<Record<string, number>>(Object.keys(CASES).map((name) => [name, {}]));
 try {
   let writtenBytes = 0;
   for (const [size, bytes] of Object.entries({ "40 MB": 40e6, "4 GB": 4e9 })) {

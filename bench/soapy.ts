@@ -21,7 +21,7 @@ function describe({ bursts, slots, heardCounts }: Pick<Link, "bursts" | "slots" 
   for (const { outcome, cause, limit } of slots) {
     outcomes.set(cause ?? limit ?? outcome, (outcomes.get(cause ?? limit ?? outcome) ?? 0) + 1);
   }
-  const tally = [...outcomes].map(([name, count]) => `${count} ${name}`).join(", ");
+  const tally = [...outcomes].map(([name, count]) => `${count} ${String(name)}`).join(", ");
   return `${slots.length} slots (${tally}); of ${bursts.length} bursts on the air, ${heardCounts.join(" and ")} heard`;
 }
 
@@ -41,7 +41,9 @@ function reportLink(title: string, options: Parameters<typeof runLink>[1], slotC
 }
 
 /** Two B200s in 40 ms slots, while an endless loop runs for every core. */
-function onBusyMachine(job: (link: Awaited<ReturnType<typeof startLink>>, rig: SoapyRig) => Promise<void>) {
+function onBusyMachine(
+  job: (link: Awaited<ReturnType<typeof startLink>>, rig: SoapyRig) => Promise<void>,
+): Promise<void> {
   return withRig(async (rig) => {
     const [sender, receiver] = [rig.addRadio("b200", "one", "ppm=20"), rig.addRadio("b200", "two", "ppm=-2")];
     const link = await startLink(rig, {

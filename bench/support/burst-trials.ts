@@ -108,7 +108,11 @@ export function losses(link: Link, bursts: number): { bodies: number; beacons: n
 }
 
 /** Of a burst in 8 bits: its mean power, and what it puts into the worse of the next channels. */
-export function spectrumOf(mode: Mode, bytes: Uint8Array, placement: Placement) {
+export function spectrumOf(
+  mode: Mode,
+  bytes: Uint8Array,
+  placement: Placement,
+): { neighbourDbc: number; levelDbfs: number } {
   const samples = mode.modulate(bytes, placement, (length) => new Int8Array(length));
   const scale = 250e3 / placement.widthHz;
   const scaled = { sampleRateHz: scale * placement.sampleRateHz, offsetHz: scale * placement.offsetHz };

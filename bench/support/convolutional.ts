@@ -4,7 +4,7 @@ import { addNoise, type Conditions, type Random } from "./gmsk-channel.js";
 
 const STATES = 64;
 const parity = (value: number): number => (value === 0 ? 0 : (value & 1) ^ parity(value >> 1));
-const outputsOf = (generator: number) =>
+const outputsOf = (generator: number): Uint8Array =>
   Uint8Array.from({ length: 2 * STATES }, (_, history) => parity(history & generator));
 const [FIRST, SECOND] = [outputsOf(0o171), outputsOf(0o133)];
 
@@ -13,7 +13,7 @@ function isLost(received: Float32Array): boolean {
   let costs = new Float32Array(STATES).fill(Infinity).fill(0, 0, 1);
   let next = new Float32Array(STATES);
   for (let at = 0; at < received.length; at += 2) {
-    const via = (history: number) =>
+    const via = (history: number): number =>
       costs[history >> 1]! + FIRST[history]! * received[at]! + SECOND[history]! * received[at + 1]!;
     for (let state = 0; state < STATES; state++) next[state] = Math.min(via(state), via(state + STATES));
     [costs, next] = [next, costs];

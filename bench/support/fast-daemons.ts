@@ -27,7 +27,11 @@ interface Setting {
 function rigFor({ channels, mode }: Setting) {
   const { widthHz } = bandPlan(channels);
   const placement = { widthHz, sampleRateHz: 4 * widthHz, offsetHz: 0 };
-  const { levelDbfs } = spectrumOf(modeNamed(mode), randomBytes(modeNamed(mode).capacityBytes(110, widthHz)), placement);
+  const { levelDbfs } = spectrumOf(
+    modeNamed(mode),
+    randomBytes(modeNamed(mode).capacityBytes(110, widthHz)),
+    placement,
+  );
   const wideningDb = 10 * Math.log10(widthHz / 250e3);
   const pathLossDb = FULL_SCALE_SNR_DB + TX_GAIN_DB + levelDbfs - wideningDb - SNR_DB;
   const [sender, dongle] = radiosFor("rtlsdr");
@@ -35,7 +39,7 @@ function rigFor({ channels, mode }: Setting) {
   return { rig, snrOnAirDb: () => rig.air.emissions().at(-2)!.snrDb - wideningDb - pathLossDb };
 }
 
-const hasStarted = (daemon: Daemon) => until(() => daemon.of("slot").length > 0, 60_000);
+const hasStarted = (daemon: Daemon): Promise<void> => until(() => daemon.of("slot").length > 0, 60_000);
 
 /** Goodput counts from the first burst heard to the file's being on the disk. */
 export async function sendFile(setting: Setting, sizeBytes: number) {
@@ -69,14 +73,19 @@ export async function sendFile(setting: Setting, sizeBytes: number) {
 
 /** The lines of the README's recipe that begin with these words, without a closing `&`. */
 function recipeLine(start: string): string {
-  const recipe = readFileSync(packagePath("README.md"), "utf8").split(/^## /m).find((text) => text.startsWith("Live video"))!;
+  const recipe = readFileSync(packagePath("README.md"), "utf8")
+    .split(/^## /m)
+    .find((text) => text.startsWith("Live video"))!;
   const lines = recipe.replace(/\s*\\\n\s*/g, " ").split("\n");
   return lines.find((line) => line.startsWith(start))!.replace(/ &$/, "");
 }
 
 /** Runs the README's recipe on free ports, with a primary user on one channel, and has ffmpeg judge what came out. */
 export async function sendVideo(durationS: number) {
-  const [bs, rx] = ["sassd bs", "sassd rx"].map((start) => recipeLine(start).replace("sassd ", "")) as [string, string];
+  const [bs, rx] = ["sassd bs", "sassd rx"].map((start) => recipeLine(start).replace("sassd ", "")) as [
+    string,
+    string,
+  ];
   const flag = (name: string): string => new RegExp(`--${name} (\\S+)`).exec(bs)![1]!;
   const { rig, snrOnAirDb } = rigFor({ channels: flag("channels"), mode: flag("mode") });
   const socket = createSocket({ type: "udp4", recvBufferSize: 2 ** 22 }).bind(0, "127.0.0.1");
@@ -85,7 +94,9 @@ export async function sendVideo(durationS: number) {
     const datagrams: Buffer[] = [];
     socket.on("message", (datagram) => datagrams.push(datagram));
     const source = `testsrc2=size=480x270:rate=${FRAMES_A_SECOND}:duration=${durationS}`;
-    execFileSync("ffmpeg", ["-v", "error", "-f", "lavfi", "-i", source, "-preset", "ultrafast", "film.mp4"], { cwd: rig.folder });
+    execFileSync("ffmpeg", ["-v", "error", "-f", "lavfi", "-i", source, "-preset", "ultrafast", "film.mp4"], {
+      cwd: rig.folder,
+    });
 
     const { centresHz, widthHz } = bandPlan(flag("channels"));
     rig.air.addPrimaryUser({ centreHz: centresHz[5]!, bandwidthHz: 0.8 * widthHz, snrDb: 30 });

@@ -15,7 +15,7 @@ const SAMPLES = 192;
 const [BLOCKS, CUTTING_PASSES] = [60, 3];
 const [MOMENTS, BURST_S, SINUSOIDS] = [40, 0.11, 12];
 
-const arrayOf = (length: number, at: (index: number) => number) =>
+const arrayOf = (length: number, at: (index: number) => number): Float64Array =>
   Float64Array.from({ length }, (_, index) => at(index));
 const fromEdge = (bin: number): number => Math.min(bin, BINS - 1 - bin) + 0.5;
 
@@ -50,7 +50,12 @@ function levelsOf(bits: number): Float64Array {
 }
 
 /** Cuts the peaks and filters to the channel, several times over. Returns the peak over the mean, and the harm. */
-function cut(kind: Kind, bits: number, limitDb: number, random: Random) {
+function cut(
+  kind: Kind,
+  bits: number,
+  limitDb: number,
+  random: Random,
+): { peakDb: number; distortion: number } {
   const [levels, weights] = [levelsOf(bits), WEIGHTS[kind]];
   const draw = (): Float64Array => arrayOf(SYMBOLS, () => levels[Math.floor(random() * levels.length)]!);
   const limit = Math.sqrt((10 ** (limitDb / 10) * SYMBOLS) / SAMPLES);
@@ -91,7 +96,7 @@ function cut(kind: Kind, bits: number, limitDb: number, random: Random) {
   return { peakDb, distortion: (sentEnergy * heardEnergy) / product ** 2 - 1 };
 }
 
-export const cutsOf = (kind: Kind, bits: number, random: Random) =>
+export const cutsOf = (kind: Kind, bits: number, random: Random): { peakDb: number; distortion: number }[] =>
   [-1, 0, 1, 2, 3, 4, 5, 6, 7, 8].map((limitDb) => cut(kind, bits, limitDb, random));
 
 /** One draw of a burst's channel, with Jakes' spectrum on each path. Without Doppler it is no channel at all. */

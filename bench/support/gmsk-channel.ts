@@ -29,10 +29,11 @@ export const modulateInt8 = (
     reuse !== undefined && reuse.length >= length ? reuse.subarray(0, length) : new Int8Array(length),
   );
 
-export const amplitudeOf = (db: number) => 10 ** (db / 20);
-export const randomBytes = (count: number, random: Random) =>
+export const amplitudeOf = (db: number): number => 10 ** (db / 20);
+export const randomBytes = (count: number, random: Random): Uint8Array =>
   Uint8Array.from({ length: count }, () => random() * 256);
-export const sameBytes = (first: Uint8Array, second: Uint8Array) => Buffer.compare(first, second) === 0;
+export const sameBytes = (first: Uint8Array, second: Uint8Array): boolean =>
+  Buffer.compare(first, second) === 0;
 
 /** 65536 equally likely values of a normal variable, by summing its density. */
 const NORMAL_QUANTILES = (() => {
@@ -130,7 +131,11 @@ export function demodulate(
 }
 
 /** The demodulator's counters after so long in white noise that never repeats. */
-export function listenToNoise(durationS: number, options: Listening, random: Random) {
+export function listenToNoise(
+  durationS: number,
+  options: Listening,
+  random: Random,
+): Readonly<Record<"detected" | "headerValid" | "crcValid", number>> {
   const demodulator = gmskDemodulator(options);
   const block = new Float32Array(2 * 62_500);
   for (let heard = 0; heard < durationS * options.sampleRateHz; heard += block.length / 2) {
@@ -175,7 +180,7 @@ export function lossRate(conditions: Conditions): number {
   const { ebN0Db, bursts, messageBytes = 128, extraBytes = 0, sampleRateHz = 2.4e6, seed = 1 } = conditions;
   const { offsetHz = 125e3, carrierHz = 50e3, clockPpm = 60, atLimits, impair, interfere } = conditions;
   const random = seededRandom(seed);
-  const within = (limit: number) => limit * (atLimits ? Math.sign(random() - 0.5) : 2 * random() - 1);
+  const within = (limit: number): number => limit * (atLimits ? Math.sign(random() - 0.5) : 2 * random() - 1);
   const demodulator = gmskDemodulator({ sampleRateHz, offsetsHz: [offsetHz] });
   let lost = 0;
   for (let trial = 0; trial < bursts; trial++) {

@@ -34,11 +34,11 @@ function energySpectrum(samples: Samples): Float64Array {
 export function measureMask(
   samples: Samples,
   { sampleRateHz, offsetHz }: Record<"sampleRateHz" | "offsetHz", number>,
-) {
+): { widthHz: number; neighbourDbc: number } {
   const energies = energySpectrum(samples);
   const binHz = sampleRateHz / energies.length;
   const total = energies.reduce((sum, energy) => sum + energy);
-  const shareAt = (bin: number) =>
+  const shareAt = (bin: number): number =>
     energies[(Math.round(offsetHz / binHz) + bin) & (energies.length - 1)]! / total;
 
   let reach = 0;

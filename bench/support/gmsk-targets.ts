@@ -21,10 +21,23 @@ const TWO_PATHS = [0, 16].map((delayUs) => ({ delayUs, powerDb: 0, directShare: 
 
 export const TARGETS: readonly Target[] = [
   { air: "white noise", environment: {}, dopplerHz: 0, snrDb: -4, mostLoss: 0.02 },
-  { air: "flat Rayleigh", environment: { paths: "flat" }, dopplerHz: 42, snrDb: 12, mostLoss: 0.1, profile: "flat" },
+  {
+    air: "flat Rayleigh",
+    environment: { paths: "flat" },
+    dopplerHz: 42,
+    snrDb: 12,
+    mostLoss: 0.1,
+    profile: "flat",
+  },
   { air: "TU6", environment: { paths: "urban" }, dopplerHz: 42, snrDb: 12, mostLoss: 0.1, profile: "tu6" },
   { air: "HT6", environment: { paths: "hilly" }, dopplerHz: 85, snrDb: 15, mostLoss: 0.15, profile: "ht6" },
-  { air: "two equal paths 16 µs apart", environment: { paths: TWO_PATHS }, dopplerHz: 0, snrDb: 12, mostLoss: 0.1 },
+  {
+    air: "two equal paths 16 µs apart",
+    environment: { paths: TWO_PATHS },
+    dopplerHz: 0,
+    snrDb: 12,
+    mostLoss: 0.1,
+  },
   { air: "phase noise of 100 Hz", environment: { linewidthHz: 100 }, dopplerHz: 0, snrDb: 8, mostLoss: 0.1 },
 ];
 

@@ -44,8 +44,10 @@ export function lossThroughGnuRadio(trial: GnuRadioTrial): number {
     const lines = Array.from({ length: bursts }, (_, index) => `${index} `.padEnd(lineBytes, "fading "));
     const senderRate = `${Math.round(sampleRateHz / (1 + crystalPpm * 1e-6))}`;
     sassd(["encode", "--rate", senderRate, "--gap", "2ms", "--output", path, ...encodeFlags], lines);
-    const metadata = JSON.parse(readFileSync(join(folder, "sent.sigmf-meta"), "utf8"));
-    const spans = (metadata.annotations as Record<string, number>[]).map(
+    const metadata = JSON.parse(readFileSync(join(folder, "sent.sigmf-meta"), "utf8")) as {
+      annotations: Record<string, number>[];
+    };
+    const spans = metadata.annotations.map(
       (burst) => [burst["core:sample_start"]!, burst["core:sample_count"]!] as const,
     );
     if (spans.length !== bursts) throw new Error(`Lines of ${lineBytes} bytes do not fit in one burst each.`);

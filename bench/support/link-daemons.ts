@@ -24,11 +24,12 @@ export const BASE_STATION = `bs --radio hackrf:a1 ${CHANNELS} --transmit`;
 export const STEADY_CHANNEL = 5;
 const REPLAY_CHANNEL = 2;
 
-export const centreOf = (channel: number) => 914.125e6 + channel * 250e3;
-export const channelOf = ({ signalHz }: Emission) => Math.floor((signalHz - 914e6) / 250e3);
+export const centreOf = (channel: number): number => 914.125e6 + channel * 250e3;
+export const channelOf = ({ signalHz }: Emission): number => Math.floor((signalHz - 914e6) / 250e3);
 
-/** The crystals are 45 ppm apart. */
-export function radiosFor(receiverModel: BroadcastOptions["receiverModel"]) {
+export function radiosFor(
+  receiverModel: BroadcastOptions["receiverModel"],
+): { model: "hackrf" | "rtlsdr"; serial: string; crystalPpm: number }[] {
   return [
     { model: "hackrf" as const, serial: "a1", crystalPpm: 20 },
     { model: receiverModel, serial: "b2", crystalPpm: -25 },
@@ -36,7 +37,7 @@ export function radiosFor(receiverModel: BroadcastOptions["receiverModel"]) {
 }
 
 /** Our own manual, as often as it takes. The numbers make each line unique. */
-function appendText(lines: string[], byteCount: number) {
+function appendText(lines: string[], byteCount: number): string {
   const source = readFileSync(packagePath("docs/internals/protocol.md"), "utf8").split("\n");
   let text = "";
   while (text.length < byteCount) {
@@ -92,15 +93,20 @@ export function meter(daemon: Daemon) {
   const first = read();
   return () => {
     const now = read();
-    const shareOf = (figure: "cpuMs" | "usbMs") => (now[figure] - first[figure]) / (now.atMs - first.atMs);
+    const shareOf = (figure: "cpuMs" | "usbMs"): number =>
+      (now[figure] - first[figure]) / (now.atMs - first.atMs);
     return { ...now, coreShare: shareOf("cpuMs"), usbThreadShare: shareOf("usbMs") };
   };
 }
 
 /** The bursts since the lock that no primary user overlapped, and those of them that arrived. */
-function judgeFromAir(emissions: Emission[], receiver: Daemon, replay?: PrimaryUser) {
+function judgeFromAir(
+  emissions: Emission[],
+  receiver: Daemon,
+  replay?: PrimaryUser,
+): { emissions: Emission[]; clear: Emission[]; arrived: Emission[] } {
   const lockMs = receiver.of("lock")[0]?.atMs ?? Infinity;
-  const isOverlapped = (burst: Emission) =>
+  const isOverlapped = (burst: Emission): boolean =>
     channelOf(burst) === REPLAY_CHANNEL && replay?.periods(burst.startMs, burst.endMs)[0] !== undefined;
   const clear = emissions.filter((burst) => burst.startMs > lockMs && !isOverlapped(burst));
   const deliveries = receiver.of("delivered");
@@ -120,17 +126,17 @@ export function sortByGrid(emissions: Emission[], slotMs: number) {
     ...emission,
     slot: (emission.startMs - audible[0]!.startMs) / slotMs,
   }));
-  const isOnGrid = ({ slot }: { slot: number }) => Math.abs(slot - Math.round(slot)) < 0.2;
+  const isOnGrid = ({ slot }: { slot: number }): boolean => Math.abs(slot - Math.round(slot)) < 0.2;
   return { bursts: placed.filter(isOnGrid), fragments: placed.filter((emission) => !isOnGrid(emission)) };
 }
 
 /** Whether one phase of the sequence explains the channel of every burst, by its time alone. */
-export function followsSequence(emissions: Emission[], slotMs: number) {
+export function followsSequence(emissions: Emission[], slotMs: number): boolean {
   const sequence = hopSequence(8, "pad");
   const { bursts, fragments } = sortByGrid(emissions, slotMs);
   // No burst is shorter than this, and a scrap has no frequency to speak of.
   const whole = bursts.filter(({ startMs, endMs }) => endMs - startMs > 5);
-  const explains = (phase: number) =>
+  const explains = (phase: number): boolean =>
     whole.every((burst) => channelOf(burst) === sequence[(phase + Math.round(burst.slot)) % sequence.length]);
   return fragments.length < whole.length / 2 && [...sequence.keys()].some(explains);
 }

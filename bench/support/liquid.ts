@@ -72,7 +72,7 @@ function framer(
   };
 }
 
-function flexframe() {
+function flexframe(): Framer {
   const properties = [scheme("crc", "crc32"), scheme("fec", "g2412"), scheme("fec", "none")];
   const create = library!.func("void *flexframegen_create(void *)");
   const generator = create(Uint32Array.of(...properties, scheme("mod", "qpsk")));
@@ -81,7 +81,7 @@ function flexframe() {
   return framer("flexframe QPSK", "flexframe", generator, fill, "flexframegen_write_samples");
 }
 
-function gmskframe() {
+function gmskframe(): Framer {
   const codes = [scheme("crc", "crc32"), scheme("fec", "g2412"), scheme("fec", "none")];
   const generator = library!.func("void *gmskframegen_create()")();
   const assemble = library!.func("int gmskframegen_assemble(void *, void *, void *, uint, int, int, int)");

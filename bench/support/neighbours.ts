@@ -54,7 +54,9 @@ export interface NetworksScene {
 }
 
 /** Each network's share of the slots after the first 20 s in which it delivered, and how it got there. */
-export async function networks(scene: NetworksScene) {
+export async function networks(
+  scene: NetworksScene,
+): Promise<{ share: number; movesMs: number[]; repeatCount: number }[]> {
   const { lagsMs, untilMs, lineBytes = 2000, seed, driftPpm, sampleRateHz, hasReceivers = true } = scene;
   const link = new Link({ seed });
   const { slotMs } = link.plan;

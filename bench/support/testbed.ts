@@ -17,7 +17,9 @@ export async function reportAgainstAir(slotCount: number) {
     ],
   });
   try {
-    const users = rig.daemon(`pu --radio hackrf:c3 ${CHANNELS} --transmit --tx-gain 18 --primary-user bursty:all:60ms:400ms --seed 1`);
+    const users = rig.daemon(
+      `pu --radio hackrf:c3 ${CHANNELS} --transmit --tx-gain 18 --primary-user bursty:all:60ms:400ms --seed 1`,
+    );
     const receiver = rig.daemon(`rx --radio rtlsdr ${CHANNELS}`);
     await until(() => users.of("pu-on").length > 0 && receiver.of("slot").length > 0, 60_000);
     const baseStation = rig.daemon(`${BASE_STATION} --repeat off --slots ${slotCount}`);
@@ -35,7 +37,10 @@ export async function reportAgainstAir(slotCount: number) {
     const hits = users
       .of("pu-off")
       .filter(({ channel, startMs, endMs }) =>
-        bursts.some((burst) => channelOf(burst) === channel && burst.startMs < Number(endMs) && burst.endMs > Number(startMs)),
+        bursts.some(
+          (burst) =>
+            channelOf(burst) === channel && burst.startMs < Number(endMs) && burst.endMs > Number(startMs),
+        ),
       );
     return {
       reported: {

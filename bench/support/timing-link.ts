@@ -91,7 +91,7 @@ export class TimingLink {
   }
 
   /** Starts a new run, `shift` slots (with a fraction) into its sequence. */
-  startBaseStation({ shift = this.random() * this.sequence.length, ppm = 0, runId }: RunOptions = {}) {
+  startBaseStation({ shift = this.random() * this.sequence.length, ppm = 0, runId }: RunOptions = {}): void {
     const periodMs = this.slotMs / (1 + ppm * 1e-6);
     this.run = {
       runId: runId ?? (this.run?.runId ?? 0) + 1,
@@ -101,11 +101,11 @@ export class TimingLink {
   }
 
   /** The paper's traffic on every channel, in slots. */
-  addPrimaryUsers(busySlots: number, idleSlots: number, { hidden = false } = {}) {
-    const idleMs = () => -Math.log(1 - this.random()) * idleSlots * this.slotMs;
+  addPrimaryUsers(busySlots: number, idleSlots: number, { hidden = false } = {}): void {
+    const idleMs = (): number => -Math.log(1 - this.random()) * idleSlots * this.slotMs;
     const busyMs = busySlots * this.slotMs;
     const starts = Array.from({ length: this.channelCount }, () => [-20 * busyMs + idleMs()]);
-    const busy = (channel: number, timeMs: number) => {
+    const busy = (channel: number, timeMs: number): boolean => {
       const list = starts[channel]!;
       while (list.at(-1)! <= timeMs) list.push(list.at(-1)! + busyMs + idleMs());
       return timeMs < list.findLast((startMs) => startMs <= timeMs)! + busyMs;
@@ -114,24 +114,24 @@ export class TimingLink {
     else this.busy = busy;
   }
 
-  burstStartMs(slot: number) {
+  burstStartMs(slot: number): number {
     return this.run.originMs + slot * this.run.periodMs;
   }
 
-  slotAt(timeMs: number) {
+  slotAt(timeMs: number): number {
     return (timeMs - this.run.originMs) / this.run.periodMs;
   }
 
-  channelOf(slot: number) {
+  channelOf(slot: number): number {
     return this.sequence[slot % this.sequence.length]! % this.channelCount;
   }
 
-  sends(slot: number) {
+  sends(slot: number): boolean {
     return !this.muted(slot) && !this.busy(this.channelOf(slot), this.burstStartMs(slot));
   }
 
   /** Of the bursts of this run that were sent since `fromMs`, in order: whether each was received. */
-  receptionSince(fromMs: number) {
+  receptionSince(fromMs: number): boolean[] {
     const heard = new Set(this.received.filter(({ run }) => run === this.run).map(({ slot }) => slot));
     const reception = [];
     for (let slot = Math.ceil(this.slotAt(fromMs)); this.burstStartMs(slot + 1) < this.nowMs; slot++) {
@@ -140,13 +140,13 @@ export class TimingLink {
     return reception;
   }
 
-  runFor(durationMs: number) {
+  runFor(durationMs: number): void {
     const endMs = this.nowMs + durationMs;
     while (this.nowMs < endMs) this.step();
   }
 
   /** The slots until the next lock event; Infinity if none comes. */
-  slotsToLock(limitFrames = 100) {
+  slotsToLock(limitFrames = 100): number {
     const startMs = this.nowMs;
     while (this.nowMs < startMs + limitFrames * this.frameMs) {
       if (this.step().some(({ event }) => event === "lock")) return (this.nowMs - startMs) / this.slotMs;
@@ -155,7 +155,7 @@ export class TimingLink {
   }
 
   /** Whether the follower's next dwell is where and when the base station's next burst is, for a frame. */
-  followsRightly() {
+  followsRightly(): boolean {
     return this.sequence.every(() => {
       this.step();
       const { channel, expectedBurstMs = NaN } = this.dwell!;
@@ -165,7 +165,7 @@ export class TimingLink {
     });
   }
 
-  step() {
+  step(): FollowerEvent[] {
     const dwell = this.follower.next(this.nowMs);
     const stays = this.dwell !== undefined && (this.retuneMs === 0 || this.dwell.channel === dwell.channel);
     const heardFromMs = stays
@@ -180,7 +180,8 @@ export class TimingLink {
     const channels = dwell.channel === undefined ? [...Array(this.channelCount).keys()] : [dwell.channel];
     const sensed = this.radioWorks ? channels : [];
     // The detector's window is the whole dwell, so a user at either end of it shows.
-    const isBusy = (channel: number) => this.busy(channel, heardFromMs) || this.busy(channel, heardUntilMs);
+    const isBusy = (channel: number): boolean =>
+      this.busy(channel, heardFromMs) || this.busy(channel, heardUntilMs);
     const ours = burst && !burst.foreign;
     const jitterMs = this.jitterMs * Math.sqrt(6) * (this.random() - this.random());
 

@@ -27,13 +27,15 @@ export interface Program {
 
 export type LogRecord = Record<string, unknown> & { atMs: number };
 
-export const sleep = (durationMs: number) => systemClock.sleepUntil(systemClock.nowMs() + durationMs);
+export const sleep = (durationMs: number): Promise<void> =>
+  systemClock.sleepUntil(systemClock.nowMs() + durationMs);
 
 /** Resolves once `condition()` holds, and fails if it does not in time. */
-export async function until(condition: () => unknown, timeoutMs = 15_000) {
+export async function until(condition: () => unknown, timeoutMs = 15_000): Promise<void> {
   const deadlineMs = systemClock.nowMs() + timeoutMs;
   while (!condition()) {
-    if (systemClock.nowMs() > deadlineMs) throw new Error(`Still false after ${timeoutMs} ms: ${condition}`);
+    if (systemClock.nowMs() > deadlineMs)
+      throw new Error(`Still false after ${timeoutMs} ms: ${String(condition)}`);
     await sleep(5);
   }
 }
@@ -75,7 +77,7 @@ export function usbRig({ devices }: { devices: readonly UsbDeviceSpec[] }) {
     program.child.stderr?.on("data", (text) => {
       const lines = (rest + text).split("\n");
       rest = lines.pop()!;
-      for (const line of lines) records.push({ ...JSON.parse(line), atMs: systemClock.nowMs() });
+      for (const line of lines) records.push({ ...(JSON.parse(line) as object), atMs: systemClock.nowMs() });
     });
     return Object.assign(program, {
       of: (name: string) => records.filter(({ event, outcome }) => event === name || outcome === name),
@@ -106,9 +108,15 @@ export function usbRig({ devices }: { devices: readonly UsbDeviceSpec[] }) {
   };
 }
 
-export function usageOf(pid: number) {
+export function usageOf(pid: number): {
+  residentMb: number;
+  peakMb: number;
+  threads: number;
+  descriptors: number;
+  cpuMs: number;
+} {
   const status = readFileSync(`/proc/${pid}/status`, "utf8");
-  const field = (name: string) => Number(new RegExp(`^${name}:\\s+(\\d+)`, "m").exec(status)![1]);
+  const field = (name: string): number => Number(new RegExp(`^${name}:\\s+(\\d+)`, "m").exec(status)![1]);
   return {
     residentMb: (field("VmRSS") * 1024) / 1e6,
     peakMb: (field("VmHWM") * 1024) / 1e6,
@@ -119,7 +127,7 @@ export function usageOf(pid: number) {
 }
 
 /** Of the busiest thread but the main one. In a receiver that is the USB thread, which also computes the air. */
-export function usbThreadCpuMs(pid: number) {
+export function usbThreadCpuMs(pid: number): number {
   const threads = readdirSync(`/proc/${pid}/task`).filter((thread) => Number(thread) !== pid);
   return Math.max(...threads.map((thread) => cpuMsOf(`/proc/${pid}/task/${thread}`)));
 }

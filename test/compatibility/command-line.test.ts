@@ -47,7 +47,8 @@ function expectSamePlan(path) {
 
 /** A limit that was raised refuses nothing new. The tuning's default is the radio's, which has a test of its own. */
 const isWidened = (flag, released, today) =>
-  (flag === "--max-files" && Number(today) > Number(released)) || (flag === "--tuning" && today === undefined);
+  (flag === "--max-files" && Number(today) > Number(released)) ||
+  (flag === "--tuning" && today === undefined);
 
 describe.skipIf(lacksRelease())("of the release's command line, today's code keeps", () => {
   test("every command and flag, with its kind of value and its default", () => {

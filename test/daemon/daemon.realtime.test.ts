@@ -125,7 +125,7 @@ describe.skipIf(lacksUsbBench())("the daemons, through the real libraries", () =
     const { port } = server.address();
     await once(server.close(), "close");
     bench.start("rtl_tcp", ["-a", "127.0.0.1", "-p", `${port}`]);
-    bench.daemon(`${BASE_STATION} --sync paper`).child.stdin.write("over TCP\n".repeat(50_000));
+    bench.daemon(`${BASE_STATION} --sync paper --repeat off`).child.stdin.write("over TCP\n".repeat(50_000));
     const receiver = bench.daemon(`rx --radio rtl_tcp:127.0.0.1:${port} ${CHANNELS} --tuning span`);
     await until(() => receiver.of("lock").length > 0 && receiver.of("delivered").length > 6, 60_000);
     expect(new Set(receiver.lines())).toEqual(new Set(["over TCP"]));

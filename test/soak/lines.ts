@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
 
 export const SEED = Number(process.env.SOAK_SEED ?? 1);
+/** Of each soak that runs in real time. */
+export const MINUTES = Number(process.env.SOAK_MINUTES ?? 10);
 
 /** Line n, which its number determines. Every tenth spans several bursts. */
 export function lineOf(number) {

@@ -10,9 +10,20 @@ import {
   sortByGrid,
 } from "../../bench/support/link-daemons.js";
 import { sleep, until, usbBench } from "../support/usb-bench.js";
-import { LineCheck, lineOf, SEED } from "./lines.js";
+import { LineCheck, lineOf, MINUTES, SEED } from "./lines.js";
 
-const MINUTES = Number(process.env.SOAK_MINUTES ?? 30);
+const [HACKRF, DONGLE] = radiosFor("rtlsdr");
+const SCENES = [
+  { name: "gmsk from a HackRF One", devices: [HACKRF, DONGLE], flags: "" },
+  {
+    name: "fast5 from a Pro to a Blog V4",
+    devices: [
+      { ...HACKRF, model: "hackrf-pro" },
+      { ...DONGLE, model: "rtlsdr-v4" },
+    ],
+    flags: " --mode fast5 --tx-gain 6",
+  },
+];
 
 const lasting = (faults) => async (device, _, durationMs) => {
   device.setFaults(faults);
@@ -43,13 +54,13 @@ const FAULTS = {
 
 const median = (values) => values.toSorted((low, high) => low - high)[values.length >> 1];
 
-test(`${MINUTES} minutes of random faults through the real libraries`, async () => {
+test.each(SCENES)(`${MINUTES} minutes of faults in $name, through the real libraries`, async (scene) => {
   const random = seededRandom(SEED);
   const pick = (items) => items[Math.floor(random() * items.length)];
-  const bench = await usbBench({ devices: radiosFor("rtlsdr") });
+  const bench = await usbBench({ devices: scene.devices });
   bench.air.addPrimaryUser({ centreHz: centreOf(5) });
   bench.air.addPrimaryUser({ centreHz: centreOf(2), busyMs: 1000, meanIdleMs: 1000 });
-  const daemons = [bench.daemon(BASE_STATION), bench.daemon(`rx --radio rtlsdr ${CHANNELS}`)];
+  const daemons = [bench.daemon(BASE_STATION + scene.flags), bench.daemon(`rx --radio rtlsdr ${CHANNELS}`)];
   const [baseStation, receiver] = daemons;
   let lineCount = 0;
   const feeding = setInterval(() => baseStation.child.stdin.write(`${lineOf(lineCount++)}\n`), 250);
@@ -94,6 +105,7 @@ test(`${MINUTES} minutes of random faults through the real libraries`, async () 
   );
   console.log(
     JSON.stringify({
+      scene: scene.name,
       seed: SEED,
       faults: usage.length,
       slowestRecoveryMs: Math.round(Math.max(...recoveriesMs)),

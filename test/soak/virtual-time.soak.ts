@@ -1,3 +1,4 @@
+import { generateKeySync } from "node:crypto";
 import { expect, test } from "vitest";
 import { seededRandom } from "../../src/runtime/random.js";
 import { newLink, SLOW_DONGLE, SLOW_HACKRF } from "../station/support.js";
@@ -6,8 +7,19 @@ import { LineCheck, lineOf, SEED } from "./lines.js";
 
 const SLOTS = Number(process.env.SOAK_SLOTS ?? 100_000);
 const ROUND_SLOTS = 100;
+const secretKey = generateKeySync("aes", { length: 256 });
 
-test(`${SLOTS} slots in virtual time, with a fault in every ${ROUND_SLOTS}`, async () => {
+const SCENES = [
+  { name: "gmsk", slots: SLOTS, sending: {}, receiving: {} },
+  {
+    name: "fast3, encrypted and repeated, through town",
+    slots: SLOTS / 5,
+    sending: { mode: "fast3", secretKey, repeatMs: 30_000, settings: { txGainDb: 6 } },
+    receiving: { secretKey, environment: "urban" },
+  },
+];
+
+test.each(SCENES)(`$slots slots of $name, with a fault in every ${ROUND_SLOTS}`, async (scene) => {
   const random = seededRandom(SEED);
   const link = newLink({ seed: SEED });
   for (const centreHz of link.plan.centresHz)
@@ -18,12 +30,24 @@ test(`${SLOTS} slots in virtual time, with a fault in every ${ROUND_SLOTS}`, asy
     if (outcome === "sent") baseStation.station.sendLine(lineOf(lineCount++)).catch(() => {});
   };
   const onMessage = ({ bytes }) => check.take(Buffer.from(bytes).toString());
-  const baseStation = link.baseStation({ ...SLOW_HACKRF, crystalPpm: 10, hostPpm: 50, onEvent });
-  const receiver = link.receiver({ ...SLOW_DONGLE, crystalPpm: -10, hostPpm: -50, onMessage });
+  const baseStation = link.baseStation({
+    ...SLOW_HACKRF,
+    ...scene.sending,
+    crystalPpm: 10,
+    hostPpm: 50,
+    onEvent,
+  });
+  const receiver = link.receiver({
+    ...SLOW_DONGLE,
+    ...scene.receiving,
+    crystalPpm: -10,
+    hostPpm: -50,
+    onMessage,
+  });
 
   const totals = { slots: 0, busySlots: 0, burstsOnBusyChannels: 0, locks: 0 };
   const usage = [];
-  for (let seenEmissions = 0; totals.slots < SLOTS; seenEmissions = link.air.emissionCount - 1) {
+  for (let seenEmissions = 0; totals.slots < scene.slots; seenEmissions = link.air.emissionCount - 1) {
     const roundEndMs = link.clock.nowMs() + ROUND_SLOTS * 200;
     const { radio } = random() < 0.5 ? baseStation : receiver;
     await link.until(link.clock.nowMs() + 5000 * random());
@@ -47,7 +71,17 @@ test(`${SLOTS} slots in virtual time, with a fault in every ${ROUND_SLOTS}`, asy
   }
 
   const [early, late] = [usage[Math.floor(usage.length / 5)], usage.at(-1)];
-  console.log(JSON.stringify({ seed: SEED, ...totals, linesSent: lineCount, ...check.counts, early, late }));
+  console.log(
+    JSON.stringify({
+      scene: scene.name,
+      seed: SEED,
+      ...totals,
+      linesSent: lineCount,
+      ...check.counts,
+      early,
+      late,
+    }),
+  );
   expect(check.counts).toMatchObject({ damaged: 0, repeatedOrLate: 0 });
   expect(check.counts.intact).toBeGreaterThan(lineCount / 2);
   expect(totals.burstsOnBusyChannels).toBe(0);

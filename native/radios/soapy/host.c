@@ -96,7 +96,7 @@ static _Thread_local bool has_logged_error;
 
 static void hear_log(int level, const char *message) {
   if (level <= SOAPY_LOG_WARNING) fprintf(stderr, "%s\n", message);
-  if (level > SOAPY_LOG_ERROR) return;
+  if (level > SOAPY_LOG_ERROR || has_logged_error) return;
   snprintf(logged_error, sizeof logged_error, "%s", message);
   has_logged_error = true;
 }
@@ -104,7 +104,7 @@ static void hear_log(int level, const char *message) {
 typedef void log_handler(int, const char *);
 SASS_EXPORT log_handler *host_log_handler(void) { return hear_log; }
 
-/* Some drivers log a failure and return success. The last one on this thread since the last call, or NULL. */
+/* Some drivers log a failure and return success. The first on this thread since the last call, or NULL. */
 SASS_EXPORT const char *host_take_logged_error(void) {
   bool has_error = has_logged_error;
   has_logged_error = false;

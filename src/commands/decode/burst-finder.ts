@@ -60,21 +60,12 @@ export class BurstFinder {
     const { offsetsHz, timeS, frequencyHz: tunedHz } = this.segment!;
     return bursts
       .sort((first, second) => first.startSample - second.startSample)
-      .map(
-        ({
-          startSample,
-          sampleCount: _count,
-          offsetIndex,
-          carrierOffsetHz,
-          constellation: _points,
-          ...rest
-        }) => {
-          const startS = timeS + startSample / this.recording.sampleRateHz;
-          const offsetHz = offsetsHz[offsetIndex]! + carrierOffsetHz;
-          const frequencyHz = tunedHz === undefined ? undefined : tunedHz + offsetHz;
-          return { ...rest, startS, offsetHz, frequencyHz };
-        },
-      );
+      .map(({ startSample, sampleCount, offsetIndex, carrierOffsetHz, constellation, ...rest }) => {
+        const startS = timeS + startSample / this.recording.sampleRateHz;
+        const offsetHz = offsetsHz[offsetIndex]! + carrierOffsetHz;
+        const frequencyHz = tunedHz === undefined ? undefined : tunedHz + offsetHz;
+        return { ...rest, startS, offsetHz, frequencyHz };
+      });
   }
 
   private offsetsAt(tunedHz = this.recording.frequencyHz!): number[] {

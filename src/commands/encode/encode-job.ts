@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { checkSampleRate } from "../../waveforms/rate-checks.js";
 import { modeNamed } from "../../waveforms/registry.js";
+import type { Mode, Placement } from "../../waveforms/waveform.js";
 import { BEACON_BYTES } from "../../protocol/beacon.js";
 import { describeName, formatNamed } from "../../recording/file-name.js";
 import { isWritable, type WritableFormat } from "../../recording/sample-bytes.js";
@@ -8,12 +9,21 @@ import { FORMAT_NAMES } from "../../recording/sample-format.js";
 import { sigmfPaths } from "../../recording/sigmf-metadata.js";
 import { type Flags, readSettings } from "../../options/flags.js";
 import { quoted, refuse } from "../../options/mistakes.js";
+import type { ValuesOf } from "../../options/setting.js";
 import { ENCODE_SETTINGS } from "./settings.js";
 
-export type EncodeJob = ReturnType<typeof encodeJob>;
-
 /** An absent path is standard input or output. Only SigMF has a `metaPath`. */
-export function encodeJob(flags: Flags) {
+export interface EncodeJob extends Omit<ValuesOf<typeof ENCODE_SETTINGS>, "mode" | "format"> {
+  readonly mode: Mode;
+  readonly placement: Placement;
+  readonly inputPath: string | undefined;
+  readonly dataPath: string | undefined;
+  readonly metaPath: string | undefined;
+  readonly format: WritableFormat;
+  readonly sampleRateHz: number;
+}
+
+export function encodeJob(flags: Flags): EncodeJob {
   const values = readSettings(flags, ENCODE_SETTINGS);
   const { input, output = refuse("Give --output a file, or - for standard output.") } = values;
   const [inputPath, outputPath] = [input, output].map((path) => (path === "-" ? undefined : path));

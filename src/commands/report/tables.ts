@@ -2,7 +2,7 @@ import { printable } from "../../runtime/printable.js";
 import { duration } from "../../runtime/wording.js";
 import type { Estimate } from "./measures/estimate.js";
 import { LOSS_CAUSES } from "./measures/losses.js";
-import type { Figures, Point } from "./measures/points.js";
+import type { Point } from "./measures/points.js";
 import type { Report } from "./measures/report.js";
 
 /** The report as people read it, on a terminal and on the page. */
@@ -113,7 +113,7 @@ export function sectionsOf({ baseStations, receivers, primaryUsers, points }: Re
 
 function pointSection(points: readonly Point[]): Section {
   const rows = points.flatMap((point) => [
-    { point, figures: point as Figures, source: `${point.runs} measured` },
+    { point, figures: point, source: `${point.runs} measured` },
     ...(point.simulated ? [{ point, figures: point.simulated, source: "simulated" }] : []),
   ]);
   const windows = [...new Set(points.flatMap((point) => point.windows.map(({ slots }) => slots)))];

@@ -72,7 +72,11 @@ export class MockDevice {
       refuse(`The mock ${model} takes ${allowed} samples a second, not ${settings.sampleRateHz}.`);
     }
     this.model = model;
-    this.profile = { ...mockProfile(model, settings.sampleRateHz), sampleBits: bits, correctedPpm: settings.ppm };
+    this.profile = {
+      ...mockProfile(model, settings.sampleRateHz),
+      sampleBits: bits,
+      correctedPpm: settings.ppm,
+    };
     this.hostClock = clock;
     this.environment = nativeEnvironment({ environment, speedKmh });
     this.settings = settings;

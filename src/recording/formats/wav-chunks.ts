@@ -41,7 +41,8 @@ export async function* chunksOf(
         return onWarning(about(source.path, `it is damaged at byte ${position}. The rest is unread.`));
       // A recorder that was killed, or passed 4 GB, leaves a wrong length. One writing to a pipe never knows it.
       if (!source.isPipe) onWarning(wrongLength(source, previous));
-      return yield { id: "data", startByte: position, length: source.size - position };
+      yield { id: "data", startByte: position, length: source.size - position };
+      return;
     }
 
     previous = {

@@ -23,10 +23,10 @@ const FALSE_ALARMS_REMEMBERED = 0.1;
 const LISTENING_TO_TRUST_MS = 8000;
 
 /** Sums in which the past fades. */
-const newSums = () => ({ elapsedMs: 0, listenedMs: 0, busyMs: 0, starts: 0, exposedMs: 0 });
+type Sums = Record<"elapsedMs" | "listenedMs" | "busyMs" | "starts" | "exposedMs", number>;
 
 interface Channel {
-  readonly sums: ReturnType<typeof newSums>;
+  readonly sums: Sums;
   lookedAtMs: number | undefined;
   listenedMs: number;
   faintOnes: number;
@@ -43,7 +43,7 @@ export class TrafficWatch {
     private readonly falseAlarmRate: number,
   ) {
     const newChannel = (): Channel => ({
-      sums: newSums(),
+      sums: { elapsedMs: 0, listenedMs: 0, busyMs: 0, starts: 0, exposedMs: 0 },
       lookedAtMs: undefined,
       listenedMs: 0,
       faintOnes: 0,

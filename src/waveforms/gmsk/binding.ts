@@ -1,7 +1,8 @@
 import koffi from "koffi";
 import { nativeBinding } from "../../runtime/native.js";
 
-const doubles = (...names: string[]) => Object.fromEntries(names.map((name) => [name, "double"]));
+const doubles = (...names: string[]): Record<string, string> =>
+  Object.fromEntries(names.map((name) => [name, "double"]));
 
 /** The structs and functions of native/waveforms/gmsk/modem.h. */
 export const modemLibrary = nativeBinding("waveforms/gmsk", (library) => {

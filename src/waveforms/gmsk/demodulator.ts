@@ -10,7 +10,7 @@ export class GmskDemodulator implements WaveformDemodulator {
   private readonly handle: bigint;
 
   constructor(sampleRateHz: number) {
-    this.handle = allocated(this.library.create(sampleRateHz));
+    this.handle = allocated(this.library.create(sampleRateHz) as bigint);
   }
 
   get receiving(): boolean {
@@ -18,11 +18,13 @@ export class GmskDemodulator implements WaveformDemodulator {
   }
 
   push(samples: Samples): ReceivedBurst[] {
-    return this.take(this.library.push(this.handle, samples, samples.length / 2, sampleFormatOf(samples)));
+    return this.take(
+      this.library.push(this.handle, samples, samples.length / 2, sampleFormatOf(samples)) as number,
+    );
   }
 
   flush(): ReceivedBurst[] {
-    return this.take(this.library.flush(this.handle));
+    return this.take(this.library.flush(this.handle) as number);
   }
 
   reset(offsetsHz: readonly number[]): void {

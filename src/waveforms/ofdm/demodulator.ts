@@ -51,7 +51,7 @@ export class OfdmDemodulator implements WaveformDemodulator {
 }
 
 function describe(report: BurstReport, bytes: Uint8Array): ReceivedBurst {
-  const { rung, effectiveSnrDb, points, pointCount, bodyLost, byteCount: _, ...measured } = report;
+  const { rung, effectiveSnrDb, points, pointCount, bodyLost, byteCount, ...measured } = report;
   const marginOf = ({ snrDb }: Rung): number => effectiveSnrDb + 10 * Math.log10(OCCUPANCY) - snrDb;
   const burst = {
     ...measured,

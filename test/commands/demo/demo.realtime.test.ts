@@ -15,7 +15,7 @@ test("off a terminal the demo prints plain lines, with a lock and messages", () 
   expect(stdout).not.toContain("\x1b");
   expect(stdout).toMatch(/A locked after \d+ slots/);
   // Each message stands under the slot that carried it.
-  expect(stdout).toMatch(/slot 15 .*A on 4: delivered\n +A received: Hello number 15\n/);
+  expect(stdout).toMatch(/slot 15 .*A on 4: delivered\n( +A received: .*\n)? +A received: Hello number 15\n/);
 });
 
 test("its receivers miss no line for having started late, though one drives through town", async () => {

@@ -18,7 +18,11 @@ describe.skipIf(lacksUsbBench())("on the USB-level radios", () => {
   });
 
   async function sweep(settings) {
-    const devices = [{ model: "hackrf", serial: "a1" }, { model: "hackrf", serial: "c3" }, { model: "rtlsdr" }];
+    const devices = [
+      { model: "hackrf", serial: "a1" },
+      { model: "hackrf", serial: "c3" },
+      { model: "rtlsdr" },
+    ];
     const bench = await usbBench({ devices });
     const names = { BS: "hackrf:a1", PU: "hackrf:c3", RX: "rtlsdr" };
     const env = { ...bench.env, ...names, INTENSITIES: "25", REPEATS: "1", SLOTS: "55", ...settings };
@@ -31,7 +35,9 @@ describe.skipIf(lacksUsbBench())("on the USB-level radios", () => {
     const folder = join(bench.folder, "sweep");
     const logs = readdirSync(folder).filter((name) => name.endsWith(".log"));
     const { points } = await reportOf(logs.map((name) => join(folder, name)));
-    expect(points).toMatchObject(["adaptive", "paper"].map((strategy) => ({ strategy, intensity: 0.25, runs: 1 })));
+    expect(points).toMatchObject(
+      ["adaptive", "paper"].map((strategy) => ({ strategy, intensity: 0.25, runs: 1 })),
+    );
     expect(points[0].rho.value).toBeGreaterThan(0.1);
     expect(readFileSync(join(folder, "report.html"), "utf8")).toContain("Delivery ratio");
     expect(bench.devices.slice(0, 2).map((device) => device.state().mode)).toEqual(["off", "off"]);

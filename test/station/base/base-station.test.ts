@@ -1,7 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { hopSequence } from "../../../src/protocol/sequence.js";
 import { planOf } from "../../../bench/support/link.js";
-import { NEVER_WRONGLY_BUSY, newLink, numberedLines, outcomes, SLOW_DONGLE, SLOW_HACKRF } from "../support.js";
+import {
+  NEVER_WRONGLY_BUSY,
+  newLink,
+  numberedLines,
+  outcomes,
+  SLOW_DONGLE,
+  SLOW_HACKRF,
+} from "../support.js";
 
 describe("judged from the air", () => {
   test.each([

@@ -15,10 +15,11 @@ const RECORDING = "recordings/weather_433.92M_250k.cu8";
 describe.skipIf(lacksUsbBench())("a text piped from a HackRF, through the real libraries,", () => {
   test.each([
     ["an RTL-SDR", { receiverModel: "rtlsdr" }, 200],
+    ["an RTL-SDR whose crystal is 110 ppm away", { receiverModel: "rtlsdr", apartPpm: 110 }, 200],
     ["a HackRF", { receiverModel: "hackrf" }, 200],
     ["an RTL-SDR in 50 ms slots", { receiverModel: "rtlsdr", flags: "--tuning span --slot 50ms" }, 50],
-  ])("comes out of %s", async (_, options, slotMs) => {
-    const bench = await usbBench({ devices: radiosFor(options.receiverModel) });
+  ])("comes out of %s", async (_, { apartPpm = 45, ...options }, slotMs) => {
+    const bench = await usbBench({ devices: radiosFor(options.receiverModel, apartPpm) });
     const recordingPath = lacksExternalData(RECORDING) ? undefined : externalData(RECORDING);
     const { lines, baseStation, receiver, emissions, clear, arrived } = await broadcast(bench, {
       ...options,
@@ -32,7 +33,7 @@ describe.skipIf(lacksUsbBench())("a text piped from a HackRF, through the real l
     expect(heard).toEqual(lines.filter((line) => heard.includes(line)));
     expect(heard.length).toBeGreaterThan(40);
     expect(arrived.length).toBeGreaterThanOrEqual(0.8 * clear.length);
-    expect(Math.abs(receiver.of("lock")[0].ppm - 45)).toBeLessThan(2);
+    expect(Math.abs(receiver.of("lock")[0].ppm - apartPpm)).toBeLessThan(2);
     expect(receiver.of("summary")).toEqual([expect.objectContaining({ messages: heard.length })]);
 
     expect(followsSequence(emissions, slotMs)).toBe(true);

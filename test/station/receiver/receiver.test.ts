@@ -1,6 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { planOf } from "../../../bench/support/link.js";
-import { NEVER_WRONGLY_BUSY, newLink, numberedLines, outcomes, SLOW_DONGLE, SLOW_HACKRF } from "../support.js";
+import {
+  NEVER_WRONGLY_BUSY,
+  newLink,
+  numberedLines,
+  outcomes,
+  SLOW_DONGLE,
+  SLOW_HACKRF,
+} from "../support.js";
 
 const FRAME_MS = 16 * 200;
 const all = (outcome, list) => list.length > 0 && list.every((each) => each === outcome);

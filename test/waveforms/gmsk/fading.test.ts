@@ -11,6 +11,7 @@ describe("a gmsk burst survives", () => {
 
   it.skipIf(lacksConda("gnuradio")).each(TARGETS.filter(({ profile }) => profile !== undefined))(
     "GNU Radio's $air at $snrDb dB",
-    (target) => expect(lossThroughGnuRadio(gnuRadioTrialOf(target, 200))).toBeLessThanOrEqual(target.mostLoss),
+    (target) =>
+      expect(lossThroughGnuRadio(gnuRadioTrialOf(target, 200))).toBeLessThanOrEqual(target.mostLoss),
   );
 });
