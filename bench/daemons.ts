@@ -18,10 +18,15 @@ import { usbRig } from "./support/usb-rig.js";
 const burstCountAfterLock = Number(process.argv[2] ?? 150);
 const recordingPath = process.argv[3];
 
-type Case = Omit<BroadcastOptions, "burstCountAfterLock"> & { slotMs?: number; hogCount?: number };
+type Case = Omit<BroadcastOptions, "burstCountAfterLock"> & {
+  slotMs?: number;
+  hogCount?: number;
+  apartPpm?: number;
+};
 
 const CASES: Record<string, Case> = {
-  "to RTL-SDR": { receiverModel: "rtlsdr" },
+  "to RTL-SDR": { receiverModel: "rtlsdr", apartPpm: 20 },
+  "110 ppm apart": { receiverModel: "rtlsdr", apartPpm: 110 },
   "to HackRF": { receiverModel: "hackrf" },
   "span, 50 ms": {
     receiverModel: "rtlsdr",
@@ -45,15 +50,28 @@ function startDelaysMs(baseStation: Daemon, emissions: Emission[], slotMs: numbe
     .map(
       (deadlineMs) =>
         emissions.find(({ startMs }) => startMs > deadlineMs - slotMs / 4)!.startMs - deadlineMs,
-    )
-    .sort((low, high) => low - high);
-  return [0.01, 0.5, 0.99].map((share) => delaysMs[Math.floor(share * (delaysMs.length - 1))]!.toFixed(2));
+    );
+  return percentiles(delaysMs, 0.01, 0.5, 0.99);
+}
+
+/** From the last sample sensed to the burst's first on the air, at the percentiles 50 and 99. */
+function blindTimesMs(baseStation: Daemon, emissions: Emission[]): string[] {
+  const timesMs = baseStation
+    .of("sent")
+    .map(({ sensedMs }) => (sensedMs as number[])[1]!)
+    .map((sensedMs) => emissions.find(({ startMs }) => startMs > sensedMs)!.startMs - sensedMs);
+  return percentiles(timesMs, 0.5, 0.99);
+}
+
+function percentiles(values: number[], ...shares: number[]): string[] {
+  const sorted = values.toSorted((low, high) => low - high);
+  return shares.map((share) => sorted[Math.floor(share * (sorted.length - 1))]!.toFixed(2));
 }
 
 const percent = (share: number): string => (100 * share).toFixed(1);
 
-async function measure({ hogCount = 0, slotMs = 200, ...options }: Case) {
-  const rig = usbRig({ devices: radiosFor(options.receiverModel) });
+async function measure({ hogCount = 0, slotMs = 200, apartPpm, ...options }: Case) {
+  const rig = usbRig({ devices: radiosFor(options.receiverModel, apartPpm) });
   const hogs = Array.from({ length: hogCount }, () => spawn(process.execPath, ["-e", "for (;;);"]));
   try {
     const { baseStation, receiver, emissions, clear, arrived, usage } = await broadcast(rig, {
@@ -62,12 +80,15 @@ async function measure({ hogCount = 0, slotMs = 200, ...options }: Case) {
       ...options,
     });
     return {
+      "bursts sent until lock": emissions.filter(({ startMs }) => startMs <= receiver.of("lock")[0]!.atMs)
+        .length,
       "clear bursts that arrived": `${arrived.length}/${clear.length}`,
       "hops follow the sequence": followsSequence(emissions, slotMs),
       "bursts on the steady user": emissions.filter((burst) => channelOf(burst) === STEADY_CHANNEL).length,
       "slots kept, bs": keptSlots(baseStation),
       "slots kept, rx": keptSlots(receiver),
       "start delay p1 p50 p99, ms": startDelaysMs(baseStation, emissions, slotMs).join(" "),
+      "blind time p50 p99, ms": blindTimesMs(baseStation, emissions).join(" "),
       "share of a core bs rx, %": `${percent(usage.baseStation.coreShare)} ${percent(usage.receiver.coreShare)}`,
       "rx less the mock air, %": percent(usage.receiver.coreShare - usage.receiver.usbThreadShare),
       "peak memory bs rx, MB": `${usage.baseStation.peakMb.toFixed(0)} ${usage.receiver.peakMb.toFixed(0)}`,

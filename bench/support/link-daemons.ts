@@ -29,10 +29,11 @@ export const channelOf = ({ signalHz }: Emission): number => Math.floor((signalH
 
 export function radiosFor(
   receiverModel: BroadcastOptions["receiverModel"],
+  apartPpm = 45,
 ): { model: "hackrf" | "rtlsdr"; serial: string; crystalPpm: number }[] {
   return [
     { model: "hackrf" as const, serial: "a1", crystalPpm: 20 },
-    { model: receiverModel, serial: "b2", crystalPpm: -25 },
+    { model: receiverModel, serial: "b2", crystalPpm: 20 - apartPpm },
   ];
 }
 

@@ -172,7 +172,6 @@ export async function underDutyCycle(
     locksMs[index] = untilMs - startMs;
     const receiver = link.receiver({
       startMs,
-      sampleRateHz: SLOW_DONGLE_HZ,
       onEvent: ({ event }) => {
         if (event !== "lock") return;
         locksMs[index] = link.clock.nowMs() - startMs;

@@ -7,6 +7,8 @@ export interface Dwell {
   /** Physical; undefined means all at once. */
   readonly channel: number | undefined;
   readonly untilMs: number;
+  /** Bursts are also sought on the other channels that the radio passes from there. */
+  readonly looksAround?: boolean;
   /** When the burst should start, once the slot edge is known. */
   readonly expectedBurstMs?: number;
   /** Slots passed over because the caller came late. */

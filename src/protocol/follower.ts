@@ -38,6 +38,8 @@ export type FollowerEvent =
 const DEFAULT_ACQUISITION_MS = 10;
 /** A challenger has the radio this long, and then takes turns with the old track, a frame each. */
 const CHALLENGE_FRAMES = 2;
+/** A base station that has not been found by then sends rarely, as under a duty cycle, or has yet to start. */
+const FRAMES_BEFORE_LOOKING_AROUND = 2;
 
 /**
  * Tells a receiver where to listen. It finds the slot edge, lets a strategy find the phase, and then keeps
@@ -62,6 +64,7 @@ export class Follower {
   private previous: { channel: number | undefined; heardUntilMs: number; leaveMs: number } | undefined;
   /** Where the current dwell of the search would end if the ends did not wander. */
   private searchGridMs: number | undefined;
+  private searchSlots = 0;
 
   constructor(private readonly options: FollowerOptions) {
     const { plan, retuneMs, hearsAllChannels, acquisitionMs = DEFAULT_ACQUISITION_MS } = options;
@@ -98,8 +101,8 @@ export class Follower {
   next(nowMs: number): Dwell {
     const before = this.dwell;
     this.dwell = this.track ? this.nextOfTrack(nowMs, this.track, before) : this.nextOfSearch(nowMs, before);
-    const { channel, untilMs, expectedBurstMs, skippedSlots } = this.dwell;
-    return { channel, untilMs, expectedBurstMs, skippedSlots };
+    const { channel, untilMs, looksAround, expectedBurstMs, skippedSlots } = this.dwell;
+    return { channel, untilMs, looksAround, expectedBurstMs, skippedSlots };
   }
 
   finish(result: DwellResult): FollowerEvent[] {
@@ -132,7 +135,8 @@ export class Follower {
     const gridMs = Math.abs(lateSlots) < 0.3 ? (this.searchGridMs ?? nowMs) : nowMs;
     this.searchGridMs = gridMs + slotMs;
     const dwell = this.planner.search(nowMs, gridMs, before?.channel);
-    return { ...dwell, skippedSlots: Math.max(0, Math.floor(lateSlots)) };
+    const looksAround = this.searchSlots++ >= FRAMES_BEFORE_LOOKING_AROUND * this.sequence.length;
+    return { ...dwell, looksAround, skippedSlots: Math.max(0, Math.floor(lateSlots)) };
   }
 
   private nextOfTrack(nowMs: number, track: Track, before?: PlannedDwell): PlannedDwell & Dwell {
@@ -223,9 +227,11 @@ export class Follower {
       this.promoteChallenger();
     }
 
-    this.map.outlook.noteDelivery(arrival.logicalChannel % this.channelCount);
+    const heardOn = arrival.logicalChannel % this.channelCount;
+    this.map.outlook.noteDelivery(heardOn);
     const { busyChannels, freeChannels } = result;
-    const heard = { channel: dwell.channel, delivered: arrival.logicalChannel, busyChannels, freeChannels };
+    const channel = dwell.channel === undefined ? undefined : heardOn;
+    const heard = { channel, delivered: arrival.logicalChannel, busyChannels, freeChannels };
     for (const taker of takers) taker.observe({ ...heard, slot: taker.lastDeliverySlot });
   }
 

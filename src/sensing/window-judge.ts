@@ -2,6 +2,7 @@ import { type Activity, activityOf } from "./activity.js";
 import { type CaptureShape, type ChannelBins, USUAL_WIDTH_HZ, widthOf } from "./channel-bins.js";
 import type { ChannelFloor } from "./channel-floor.js";
 import { channelPowers, type DcOffset, dcOffset, powerAtDc } from "./channel-power.js";
+import { findLeakage } from "./leakage.js";
 import { NoiseFloor } from "./noise-floor.js";
 import { PartTest } from "./part-test.js";
 import { PulseTest } from "./pulse-test.js";
@@ -88,12 +89,10 @@ export class WindowJudge {
       floorDb: inChannelDb(floor.level),
     };
     if (!loud && !narrow && !pulsed) return { reason: "free", ...levels };
-    const activity = activityOf(
-      powers,
-      binCount,
-      floor.level,
-      (spectrometer.hop / this.shape.sampleRateHz) * 1e3,
-    );
+    // Beside a strong neighbour, the power in the channel's edges is spread over the window and tells no time.
+    const restLevel = floor.level + findLeakage(window, bins, floor.level).unexplained;
+    const segmentMs = (spectrometer.hop / this.shape.sampleRateHz) * 1e3;
+    const activity = activityOf(powers, binCount, restLevel, segmentMs);
     return { reason: loud || narrow ? "energy" : "pulses", ...levels, activity };
   }
 

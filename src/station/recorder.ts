@@ -63,7 +63,7 @@ export class Recorder {
     station.emit({ event: "warning", message });
   }
 
-  /** `channels` is one channel, or all. */
+  /** `channels` is one channel, or all that the capture covers. */
   hop(tunedHz: number, channels: readonly number[]): void {
     this.tunedHz = tunedHz;
     this.extraCapture = channels.length === 1 ? { "sass:channel": channels[0] } : {};

@@ -9,7 +9,7 @@ export type SassGlobal = {
 };
 
 export type SassCapture = {
-  /** An index into `sass:channels`. Absent while a station listens to all of them. */
+  /** An index into `sass:channels`. Absent while a station listens to several. */
   readonly "sass:channel"?: number;
   /** The samples were sent, not heard. */
   readonly "sass:transmitted"?: boolean;

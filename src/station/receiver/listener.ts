@@ -8,6 +8,7 @@ import type { SensedChannel, SlotEvent } from "../events.js";
 import type { Aim } from "./crystal.js";
 import { SampleCursor } from "../sample-cursor.js";
 import { isRadioFault, type StationContext } from "../station.js";
+import { isInPassband } from "../tuning.js";
 
 /** A burst with a good CRC, placed in frequency and in time. */
 export interface HeardBurst {
@@ -31,6 +32,9 @@ export interface DwellResult {
 interface Stretch {
   readonly channel: number | undefined;
   readonly aim: Aim;
+  readonly looksAround: boolean | undefined;
+  /** Those on which bursts are sought, and where each lies from the tuning. */
+  readonly channels: readonly number[];
   readonly offsetsHz: readonly number[];
   sinceMs?: number;
   sampleCount: number;
@@ -107,7 +111,8 @@ export class Listener {
     if (block === undefined) return undefined;
     const { stretch } = this;
     const carriesOn = stretch !== undefined && stretch.channel === dwell.channel;
-    if (!carriesOn || (stretch.aim !== aim && !this.demodulator.receiving)) this.restart(dwell.channel, aim);
+    const isAsBefore = stretch?.aim === aim && !stretch.looksAround === !dwell.looksAround;
+    if (!carriesOn || (!isAsBefore && !this.demodulator.receiving)) this.restart(dwell, aim);
 
     const heardFromMs = block.startMs;
     const window = this.sensingWindow(dwell, this.stretch!.sinceMs ?? heardFromMs);
@@ -119,7 +124,7 @@ export class Listener {
     let sensed: Span | undefined;
     let burstInWindow = false;
     for (; block !== undefined; block = await this.read()) {
-      if (block.afterGap) this.restart(dwell.channel, aim);
+      if (block.afterGap) this.restart(dwell, aim);
       broken ||= block.afterGap;
       const endMs = this.cursor.positionMs!;
       if (block.startMs >= window.fromMs && endMs <= window.untilMs) {
@@ -166,17 +171,22 @@ export class Listener {
     return timeMs >= (this.demodulator.receiving ? endMs + this.longestBurstMs : endMs);
   }
 
-  private restart(channel: number | undefined, aim: Aim): void {
+  private restart({ channel, looksAround }: Dwell, aim: Aim): void {
     const { plan, radio, recorder } = this.context;
     const tunedHz = this.tuningsHz[channel ?? 0]!;
     const edgeHz = radio.profile.sampleRateHz / 2;
-    const offsetsHz = this.channels(channel).map((each) => {
+    const channels = looksAround
+      ? this.channels(undefined).filter(
+          (each) => each === channel || isInPassband(plan, each, tunedHz, radio.profile),
+        )
+      : this.channels(channel);
+    const offsetsHz = channels.map((each) => {
       const offsetHz = plan.centresHz[each]! * (1 + aim.ppm * 1e-6) - tunedHz;
       return Math.min(Math.max(offsetHz, -edgeHz), edgeHz);
     });
-    this.stretch = { channel, aim, offsetsHz, sampleCount: 0 };
+    this.stretch = { channel, aim, looksAround, channels, offsetsHz, sampleCount: 0 };
     this.demodulator.reset(offsetsHz, aim.reachPpm * 1e-6 * tunedHz);
-    recorder?.hop(tunedHz, this.channels(channel));
+    recorder?.hop(tunedHz, channels);
   }
 
   private demodulate(block: SampleBlock<RadioSamples>): HeardBurst[] {
@@ -190,8 +200,9 @@ export class Listener {
     recorder?.write(block);
     return this.demodulator.push(block.samples).map((burst) => {
       const { bytes, offsetIndex, startSample, sampleCount, ...quality } = burst;
-      const channel = stretch.channel ?? offsetIndex;
-      const carrierHz = this.tuningsHz[channel]! + stretch.offsetsHz[offsetIndex]! + quality.carrierOffsetHz;
+      const channel = stretch.channels[offsetIndex]!;
+      const carrierHz =
+        this.tuningsHz[stretch.channel ?? 0]! + stretch.offsetsHz[offsetIndex]! + quality.carrierOffsetHz;
       const arrivalMs = sampleZeroMs + startSample / samplesPerMs;
       recorder?.annotate("burst", channel, arrivalMs, arrivalMs + sampleCount / samplesPerMs);
       return { bytes, carrierHz, arrivalMs, quality };

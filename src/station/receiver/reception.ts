@@ -46,7 +46,7 @@ export class Reception {
       radio.profile.correctedPpm ?? 0,
       emit,
     );
-    this.runs = new RunKeeper(pauseMs, (burst) => parts.inbox.accept(burst), emit);
+    this.runs = new RunKeeper(pauseMs, plan.slotMs, (burst) => parts.inbox.accept(burst), emit);
     this.diagnosis = new Diagnosis(emit);
   }
 
@@ -113,6 +113,6 @@ export class Reception {
       return "wrong-channel";
     }
     // With a key the reader itself keeps to the newer of two runs, and calls the older a replay.
-    return this.runs.isRival(beacon.runId, arrivalMs) && !this.parts.reader.isKeyed ? "other-run" : undefined;
+    return this.runs.isRival(beacon, arrivalMs) && !this.parts.reader.isKeyed ? "other-run" : undefined;
   }
 }

@@ -1,4 +1,5 @@
 import type { ReceivedPayload } from "../../payload/payload-type.js";
+import type { Beacon } from "../../protocol/beacon.js";
 import type { ReceiverEvent } from "./events.js";
 
 /** A run that is known to be on the air beside ours is ignored until ours has been silent this many pauses. */
@@ -19,12 +20,16 @@ export class RunKeeper {
   constructor(
     /** The longest that a base station on the air usually goes unheard. */
     private readonly pauseMs: number,
+    private readonly slotMs: number,
     private readonly deliver: (burst: ReceivedPayload) => void,
     private readonly emit: (event: ReceiverEvent) => void,
   ) {}
 
   /** Whether a burst of this run is to be ignored. The first time, it says that there are two. */
-  isRival(runId: number, nowMs: number): boolean {
+  isRival({ runId, burstCount }: Beacon, nowMs: number): boolean {
+    // A run sends one burst a slot at most. One that had begun before ours was last heard is no restart.
+    const latestStartMs = nowMs - burstCount * this.slotMs;
+    if (runId !== this.runId && latestStartMs < this.heardMs) this.noteRival(runId);
     if (!this.rivals.has(runId) || nowMs - this.heardMs > LOYALTY * this.pauseMs) return false;
     if (this.rivals.get(runId)) return true;
     this.rivals.set(runId, true);

@@ -16,12 +16,12 @@ export const LADDER: readonly Rung[] = [
   { name: "fast4", bitsPerCell: 4, messageColumns: 36, snrDb: 5.5, description: "16-QAM 1/2, on the move" },
   { name: "fast5", bitsPerCell: 4, messageColumns: 48, snrDb: 8.2, description: "16-QAM 2/3" },
   { name: "fast6", bitsPerCell: 6, messageColumns: 42, snrDb: 11.4, description: "64-QAM 7/12" },
-  { name: "fast7", bitsPerCell: 6, messageColumns: 54, snrDb: 14.6, description: "64-QAM 3/4" },
+  { name: "fast7", bitsPerCell: 6, messageColumns: 54, snrDb: 14.7, description: "64-QAM 3/4" },
   {
     name: "fast8",
     bitsPerCell: 8,
     messageColumns: 50,
-    snrDb: 18.7,
+    snrDb: 18.6,
     description: "256-QAM 25/36, short range",
   },
 ];

@@ -39,6 +39,18 @@ describe.each([
   });
 });
 
+test("a receiver that has waited for two frames hears the other channels in its passband too", async () => {
+  const link = newLink({ plan: planOf(4) });
+  const receiver = link.receiver();
+  const sender = link.baseStation({ ...SLOW_HACKRF, startMs: 4000 });
+  await link.until(5500);
+  // The sequence begins 0 0 3, so a receiver that heard one channel at a time would most often miss the first two.
+  expect(receiver.of("delivered")[0].delivery.burstCount).toBeLessThanOrEqual(
+    sender.of("sent")[1].burst.burstCount,
+  );
+  expect(receiver.of("lock")).toHaveLength(1);
+});
+
 test("50 ms slots work in span mode", async () => {
   const link = newLink({ plan: planOf(8, 50) });
   link.baseStation({ tuning: "span" });
