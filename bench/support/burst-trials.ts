@@ -5,7 +5,7 @@ import { Demodulator } from "../../src/waveforms/demodulator.js";
 import { ofdm } from "../../src/waveforms/ofdm/waveform.js";
 import { modeNamed } from "../../src/waveforms/registry.js";
 import type { DemodulatorOptions, Mode, Placement, ReceivedBurst } from "../../src/waveforms/waveform.js";
-import { addNoise, addSignal, energyOf, randomBytes, sameBytes, toInt8 } from "./gmsk-channel.js";
+import { addNoise, addSignal, burstsIn, energyOf, randomBytes, sameBytes, toInt8 } from "./gmsk-channel.js";
 import { measureMask } from "./gmsk-spectrum.js";
 
 /** A full burst of a 200 ms slot. */
@@ -74,19 +74,8 @@ export function trialOf(link: Link, index = 0): Trial {
 export const fastDemodulator = (options: DemodulatorOptions): Demodulator => new Demodulator(options, [ofdm]);
 
 /** Every fast burst in a whole stream. */
-export function hear(
-  samples: Samples,
-  options: DemodulatorOptions,
-  blockSamples = Infinity,
-): ReceivedBurst[] {
-  const demodulator = fastDemodulator(options);
-  const bursts = [];
-  for (let at = 0; at < samples.length; at += 2 * blockSamples) {
-    bursts.push(...demodulator.push(samples.subarray(at, at + 2 * blockSamples)));
-  }
-  bursts.push(...demodulator.flush());
-  demodulator.close();
-  return bursts;
+export function hear(samples: Samples, options: DemodulatorOptions, blockSamples?: number): ReceivedBurst[] {
+  return burstsIn(samples, fastDemodulator(options), blockSamples);
 }
 
 /** The shares of the bursts whose bodies and whose beacons are lost. It throws if anything damaged comes out. */

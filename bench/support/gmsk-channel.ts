@@ -114,13 +114,16 @@ export function noisePowerFor(signalPower: number, snrDb: number, sampleRateHz: 
   return (signalPower * sampleRateHz) / SYMBOL_RATE_HZ / 10 ** (snrDb / 10);
 }
 
-/** Every burst in a whole stream. */
-export function demodulate(
+export function demodulate(samples: Samples, options: Listening, blockSamples?: number): ReceivedBurst[] {
+  return burstsIn(samples, gmskDemodulator(options), blockSamples);
+}
+
+/** Every burst in a whole stream. It closes the demodulator. */
+export function burstsIn(
   samples: Samples,
-  options: Listening,
-  blockSamples = samples.length / 2,
+  demodulator: Demodulator,
+  blockSamples = Infinity,
 ): ReceivedBurst[] {
-  const demodulator = gmskDemodulator(options);
   const bursts = [];
   for (let at = 0; at < samples.length; at += 2 * blockSamples) {
     bursts.push(...demodulator.push(samples.subarray(at, at + 2 * blockSamples)));

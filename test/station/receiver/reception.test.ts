@@ -85,6 +85,16 @@ describe("a receiver too weak for the mode", () => {
   });
 });
 
+test("a receiver that a fast mode overloads asks for less gain, not for more", async () => {
+  const link = newLink();
+  talker(link, "a", { mode: "fast8", settings: { txGainDb: 32 } });
+  const receiver = link.receiver({ tuning: "span" });
+  await link.until(3000);
+  expect(receiver.of("too-weak")).toMatchObject([
+    { message: expect.stringMatching(/overloads.*Lower the gain/) },
+  ]);
+});
+
 test("preambles that lead nowhere are reported once, and a good link or silence never", async () => {
   const link = newLink();
   talker(link, "a");
