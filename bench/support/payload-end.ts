@@ -1,6 +1,6 @@
 // One end of a broadcast without a modem, as a process whose memory and CPU time can be told apart:
 // `send FOLDER BURST_BYTES` writes bursts to standard output, and `receive FOLDER FILE_COUNT` reads them.
-import { readSync, writeSync } from "node:fs";
+import { openSync, readSync, writeSync } from "node:fs";
 import { Inbox } from "../../src/payload/inbox.js";
 import { Outbox } from "../../src/payload/outbox.js";
 import { systemClock } from "../../src/runtime/clock.js";
@@ -23,12 +23,14 @@ function transfer(
 async function send(): Promise<void> {
   const outbox = new Outbox({ capacityBytes: Number(number), settleMs: 0, watchEveryMs: 10_000 });
   await outbox.addFolder(folder);
+  // Starting a worker makes descriptor 1 non-blocking.
+  const pipe = openSync("/dev/stdout", "w");
   try {
     for (;;) {
       await outbox.idle();
       const content = outbox.prepare();
       head.writeUInt32BE(content.payload.length, head.writeUInt8(content.payloadType));
-      for (const bytes of [head, content.payload]) transfer(writeSync, 1, bytes);
+      for (const bytes of [head, content.payload]) transfer(writeSync, pipe, bytes);
       content.commit();
       carriedBytes += content.payload.length;
     }

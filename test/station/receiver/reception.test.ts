@@ -87,9 +87,9 @@ describe("a receiver too weak for the mode", () => {
 
 test("a receiver that a fast mode overloads asks for less gain, not for more", async () => {
   const link = newLink();
-  talker(link, "a", { mode: "fast8", settings: { txGainDb: 32 } });
+  talker(link, "a".repeat(10_000), { mode: "fast8", sampleRateHz: 8e6, settings: { txGainDb: 32 } });
   const receiver = link.receiver({ tuning: "span" });
-  await link.until(3000);
+  await link.until(1500);
   expect(receiver.of("too-weak")).toMatchObject([
     { message: expect.stringMatching(/overloads.*Lower the gain/) },
   ]);
