@@ -49,7 +49,7 @@ export async function sendFile(setting: Setting, sizeBytes: number) {
     writeFileSync(join(rig.folder, "sent"), content);
     const receiver = rig.daemon(`rx --radio rtlsdr --channels ${setting.channels} --output-dir received`);
     await hasStarted(receiver);
-    rig.daemon(
+    const baseStation = rig.daemon(
       `bs --radio hackrf --channels ${setting.channels} --transmit --tx-gain ${TX_GAIN_DB} ` +
         `--mode ${setting.mode} --input none --file sent`,
     );
@@ -65,6 +65,7 @@ export async function sendFile(setting: Setting, sizeBytes: number) {
       coreShare,
       ownCoreShare: coreShare - usbThreadShare,
       peakMb,
+      senderPeakMb: baseStation.usage().peakMb,
     };
   } finally {
     await rig.close();

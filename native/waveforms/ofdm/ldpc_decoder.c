@@ -155,8 +155,10 @@ static bool converge(decoder *self) {
 bool ldpc_decode(const ldpc_code *code, int16_t *ratios) {
   size_t lift = code->lift, stride = (lift + WIDTH - 1) / WIDTH * WIDTH, edges = 0;
   for (size_t row = 0; row < code->row_count; row++) edges += code->rows[row].count;
-  int16_t *memory = aligned_alloc(sizeof(shorts), (CODE_COLUMNS + 1 + edges) * stride * sizeof *memory);
-  if (memory == NULL) return false;
+  /* glibc's aligned_alloc cannot reuse its own block for the same size, so the heap would grow by megabytes a burst. */
+  char *block = malloc((CODE_COLUMNS + 1 + edges) * stride * sizeof(int16_t) + sizeof(shorts));
+  if (block == NULL) return false;
+  int16_t *memory = (int16_t *)(block + sizeof(shorts) - (uintptr_t)block % sizeof(shorts));
   for (size_t column = 1; column <= CODE_COLUMNS + 1; column++) SHORTS_AT(memory + column * stride - WIDTH) = (shorts){0};
   decoder self = {.code = code, .stride = stride, .messages = memory + (CODE_COLUMNS + 1) * stride};
   self.spare = memory + CODE_COLUMNS * stride;
@@ -167,6 +169,6 @@ bool ldpc_decode(const ldpc_code *code, int16_t *ratios) {
   for (size_t column = 0; column < code->message_columns; column++) {
     copy_turned(ratios + column * lift, self.columns[column], lift - self.turns[column], lift);
   }
-  free(memory);
+  free(block);
   return solved;
 }
