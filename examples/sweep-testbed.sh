@@ -5,7 +5,7 @@
 set -euo pipefail
 
 : "${BS:=mock}" "${PU:=mock}" "${RX:=mock}" # RX may name several radios, which listen side by side
-: "${BS_FLAGS:=}" "${PU_FLAGS:=--tx-gain 18}" "${RX_FLAGS:=}"
+: "${BS_FLAGS:=}" "${PU_FLAGS:=--tx-gain 9}" "${RX_FLAGS:=}"
 : "${INTENSITIES:=0 25 50 75}" "${REPEATS:=5}" "${SLOTS:=200}" "${SLOT_MS:=200}" "${OUT:=sweep}"
 
 sassd=(node "$(dirname "$0")/../bin/sassd.js")

@@ -75,7 +75,7 @@ function stationCard(station: StatusSnapshot): Html {
       </dl>
     </header>
     ${radioFault !== undefined && html`<p class="alert">${radioFault}</p>`}
-    ${suggestedPpm !== undefined && html`<p class="advice">The crystals are far apart. Set --ppm ${suggestedPpm} to lock sooner.</p>`}
+    ${suggestedPpm !== undefined && html`<p class="advice">The crystals are far apart, which is corrected for. This radio seems to need --ppm ${suggestedPpm}.</p>`}
     ${grid(station)}
     <div class="panels">${PANELS.map((panel) => panel(station))}</div>
   </section>`;

@@ -6,7 +6,7 @@ const SMOOTHING = 0.3;
 /** Retuning the demodulator breaks its stream, so it is left alone within this of the estimate. */
 const SLACK_PPM = 5;
 /** A smaller error is not worth a setting, and a smaller change not worth saying again. */
-const NOTEWORTHY_PPM = 10;
+const NOTEWORTHY_PPM = 30;
 
 /** Where to listen: this far above the nominal frequencies, and at least so far to either side of that. */
 export interface Aim {
