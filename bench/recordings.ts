@@ -58,7 +58,7 @@ async function measureMemory(): Promise<void> {
 async function measureSpeed(): Promise<void> {
   const rows: Record<string, object> = {};
   for (const sampleRateHz of [250e3, 2.4e6, 10e6]) {
-    const paths = [2, 42].map((count) => join(folder, `${count}_915M_${sampleRateHz}sps.cu8`));
+    const paths = [2, 42].map((count) => join(folder, `copies${count}_915M_${sampleRateHz}sps.cu8`));
     for (const [index, count] of [2, 42].entries()) {
       const file = openSync(paths[index]!, "w");
       for await (const piece of pieces(count, sampleRateHz, "cu8")) writeSync(file, piece);

@@ -1,6 +1,7 @@
 /** Made-up logs of a base station, a receiver and primary users, with the counts that a report should find. */
 import { closeSync, openSync, writeSync } from "node:fs";
 import { join } from "node:path";
+import { shortened } from "../../src/monitor/log-format.js";
 import { hopSequence } from "../../src/protocol/sequence.js";
 import { seededRandom } from "../../src/runtime/random.js";
 
@@ -33,7 +34,7 @@ export class LogFile {
   write(trueMs: number, record: object): void {
     const { hostname, uptimeMs, wallErrorMs = 0 } = this.machine;
     const time = Math.round(1.8e12 + wallErrorMs + this.own(trueMs) - uptimeMs);
-    this.pending += `${JSON.stringify({ level: 20, time, pid: this.pid, hostname, ...record })}\n`;
+    this.pending += `${JSON.stringify({ level: 20, time, pid: this.pid, hostname, ...shortened(record) })}\n`;
     if (this.pending.length > 2 ** 16) this.flush();
   }
 

@@ -52,3 +52,20 @@ function fieldList(fields: LogRecord): string {
     .map(([name, value]) => `${name}=${JSON.stringify(value)}`)
     .join(" ");
 }
+
+/** These are for the page, and would be most of the log. */
+const PICTURES = ["spectrum", "constellation"];
+
+/** Slot events are nearly all of a debug log, so they lose their pictures and the digits that mean nothing. */
+export function shortened(fields: object): object {
+  return "event" in fields && fields.event === "slot" ? (brief(fields) as object) : fields;
+}
+
+function brief(value: unknown): unknown {
+  if (typeof value === "number")
+    return Math.abs(value) < 1 ? Number(value.toPrecision(4)) : Math.round(1e3 * value) / 1e3;
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map(brief);
+  const kept = Object.entries(value).filter(([name]) => !PICTURES.includes(name));
+  return Object.fromEntries(kept.map(([name, inner]) => [name, brief(inner)]));
+}

@@ -3,9 +3,9 @@ import { pino } from "pino";
 import { type Clock, systemClock } from "../runtime/clock.js";
 import { isJournal, withPriority } from "../io/journal.js";
 import { LineWriter } from "../io/line-writer.js";
-import type { SlotEvent, StationEvent } from "../station/events.js";
+import type { StationEvent } from "../station/events.js";
 import { describeEvent } from "./log-events.js";
-import { jsonLine, priorityOf, textLine } from "./log-format.js";
+import { jsonLine, priorityOf, shortened, textLine } from "./log-format.js";
 import { WarningLimiter } from "./log-limiter.js";
 
 export interface LogOptions {
@@ -39,7 +39,7 @@ export function createLog({ level, format = "auto", fd = 2, clock = systemClock 
       sink.print((toJournal ? withPriority(priorityOf(record), line) : line).slice(0, -1));
     },
   };
-  const logger = pino({ level }, destination);
+  const logger = pino({ level, formatters: { log: shortened } }, destination);
   const limiter = new WarningLimiter(clock);
   return {
     debug: logger.debug.bind(logger),
@@ -60,10 +60,5 @@ export function createLog({ level, format = "auto", fd = 2, clock = systemClock 
 /** Logs the event with all its fields, at its level, and with a sentence for people. */
 export function logStationEvent(log: Log, event: StationEvent): void {
   const { level, sentence } = describeEvent(event);
-  log[level](event.event === "slot" ? withoutPictures(event) : event, sentence);
-}
-
-/** The spectrum and the constellation are for the page, and would be most of the log. */
-function withoutPictures({ delivery, ...slot }: SlotEvent): SlotEvent {
-  return { ...slot, spectrum: undefined, delivery: delivery && { ...delivery, constellation: undefined } };
+  log[level](event, sentence);
 }

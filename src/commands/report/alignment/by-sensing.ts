@@ -42,21 +42,19 @@ export class SensingAligner {
     if (early.changes < CHANCE.anywhere ** 2) return undefined;
     const [lowestMs, highestMs] = [users.firstMs - station.endMs, users.endMs - station.firstMs];
     const binMs = Math.max(FEWEST_BIN_MS, (highestMs - lowestMs) / MOST_BINS);
-    const [stationFirst, usersFirst] = [0, 1].map(() => new Ballot(lowestMs, highestMs, binMs)) as [
-      Ballot,
-      Ballot,
-    ];
-    let isFirstBatch = true;
-    for (const batch of batchesOf(users)) {
-      for (const verdict of early.verdicts.slice(0, SAMPLE_VERDICTS / 5))
-        usersFirst.vote(verdict, batch[verdict.channel] ?? []);
-      if (isFirstBatch)
-        for (const verdict of this.verdicts(true)) stationFirst.vote(verdict, batch[verdict.channel] ?? []);
-      isFirstBatch = false;
-    }
-    const tryOut = (ballot: Ballot): Alignment | undefined =>
-      this.confirm(ballot.winner(NaN).offsetMs, CHANCE.anywhere, false);
-    return tryOut(usersFirst) ?? tryOut(stationFirst);
+    const tryOut = (
+      batches: Iterable<Transmission[][]>,
+      verdicts: () => Iterable<Verdict>,
+    ): Alignment | undefined => {
+      const ballot = new Ballot(lowestMs, highestMs, binMs);
+      for (const batch of batches) {
+        for (const verdict of verdicts()) ballot.vote(verdict, batch[verdict.channel] ?? []);
+      }
+      return this.confirm(ballot.winner(NaN).offsetMs, CHANCE.anywhere, false);
+    };
+    const firstVerdicts = early.verdicts.slice(0, SAMPLE_VERDICTS / 5);
+    const [firstBatch] = batchesOf(users);
+    return tryOut(batchesOf(users), () => firstVerdicts) ?? tryOut([firstBatch!], () => this.verdicts(true));
   }
 
   private confirm(guessMs: number, chance: number, isExact: boolean): Alignment | undefined {

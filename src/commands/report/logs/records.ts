@@ -20,7 +20,7 @@ export interface Reading {
   damage?: string;
 }
 
-const CHUNK_BYTES = 2 ** 16;
+const CHUNK_BYTES = 2 ** 20;
 const LONGEST_LINE = 2 ** 20;
 const MAGIC_BYTES = 8;
 const TEXT_RECORD = /\d\d:\d\d:\d\d\.\d{3} (debug|info ) [\w-]+: /;
