@@ -57,8 +57,8 @@ function fieldList(fields: LogRecord): string {
 const PICTURES = ["spectrum", "constellation"];
 
 /** Slot events are nearly all of a debug log, so they lose their pictures and the digits that mean nothing. */
-export function shortened(fields: object): object {
-  return "event" in fields && fields.event === "slot" ? (brief(fields) as object) : fields;
+export function shortened<Fields extends object>(fields: Fields): Fields {
+  return "event" in fields && fields.event === "slot" ? (brief(fields) as Fields) : fields;
 }
 
 function brief(value: unknown): unknown {

@@ -23,6 +23,22 @@ function logToFile(options, journalStream = () => undefined) {
 const SLOT = { event: "slot", slot: 3, startMs: 600, channel: 2, outcome: "sent", sensed: [] };
 const LOCK = { event: "lock", slot: 9, searchSlots: 9, ppm: 44.96 };
 
+test("a slot's line has its times to the microsecond, and no pictures", async () => {
+  const { log, records } = logToFile({ level: "debug" });
+  const delivery = { runId: 4_294_967_295, snrDb: 20.123456, constellation: [1, -1] };
+  const weights = [0.999999, 1.23456e-9];
+  logStationEvent(log, {
+    ...SLOT,
+    startMs: 86_400_000.123456,
+    spectrum: { levelsDb: [1] },
+    delivery,
+    weights,
+  });
+  const [record] = await records();
+  expect(record).toMatchObject({ startMs: 86_400_000.123, weights: [1, 1.235e-9] });
+  expect([record.spectrum, record.delivery]).toEqual([undefined, { runId: 4_294_967_295, snrDb: 20.123 }]);
+});
+
 test("events are JSON lines with all their fields, and slots are for debugging", async () => {
   const [quiet, verbose] = [logToFile({}), logToFile({ level: "debug" })];
   for (const { log } of [quiet, verbose]) for (const event of [SLOT, LOCK]) logStationEvent(log, event);
