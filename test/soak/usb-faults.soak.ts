@@ -16,10 +16,10 @@ const [HACKRF, DONGLE] = radiosFor("rtlsdr");
 const SCENES = [
   { name: "gmsk from a HackRF One", devices: [HACKRF, DONGLE], flags: "" },
   {
-    name: "fast5 from a Pro to a Blog V4",
+    name: "fast5 from a Pro to an E4000",
     devices: [
       { ...HACKRF, model: "hackrf-pro" },
-      { ...DONGLE, model: "rtlsdr-v4" },
+      { ...DONGLE, model: "rtlsdr-e4000" },
     ],
     flags: " --mode fast5 --tx-gain 6",
   },
