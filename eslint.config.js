@@ -6,7 +6,6 @@ export default defineConfig(
   { ignores: ["dist/", "build/"] },
   js.configs.recommended,
   tseslint.configs.recommended,
-  { rules: { "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }] } },
   { files: ["**/*.js"], rules: { "no-undef": "off" } },
   {
     files: ["src/**/*.ts", "bench/**/*.ts"],
@@ -15,9 +14,9 @@ export default defineConfig(
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "no-restricted-syntax": ["error", { selector: "PrivateIdentifier", message: "Write private, not #." }],
-      "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }],
     },
   },
+  { rules: { "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }] } },
   {
     // A benchmark's scene returns a record of figures, whose type would only repeat it.
     files: ["bench/**/*.ts"],

@@ -1,6 +1,7 @@
 // A file and live video in the fast modes, between the daemons on the USB-level radios.
 // Usage: npx tsx bench/fast-link.ts [files] [video]
 import { sendFile, sendVideo } from "./support/fast-daemons.js";
+import { runParts } from "./support/parts.js";
 
 const withinBudget = ({ ownCoreShare, peakMb }: Record<"ownCoreShare" | "peakMb", number>): boolean =>
   ownCoreShare <= 0.5 && peakMb <= 200;
@@ -33,6 +34,4 @@ async function video(): Promise<void> {
   console.log("A minute of video by the README's recipe:", rounded(result));
 }
 
-const wanted = process.argv.slice(2);
-for (const [name, part] of Object.entries({ files, video }))
-  if (wanted.length === 0 || wanted.includes(name)) await part();
+await runParts({ files, video });

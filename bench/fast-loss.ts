@@ -7,6 +7,7 @@ import { type Link, losses, spectrumOf } from "./support/burst-trials.js";
 import { gnuRadioTrialOf, kbpsOf, linkOf, MOST_LOSS, TARGETS } from "./support/fast-targets.js";
 import { randomBytes } from "./support/gmsk-channel.js";
 import { lossThroughGnuRadio } from "./support/gnuradio.js";
+import { runParts } from "./support/parts.js";
 
 const TARGET_BURSTS = 300;
 const EDGE_BURSTS = 200;
@@ -91,6 +92,4 @@ function printSpectrum(): void {
   console.table(Object.fromEntries(rows));
 }
 
-const PARTS = { targets: printTargets, ladder: printLadder, spectrum: printSpectrum };
-const wanted = process.argv.slice(2);
-for (const [name, print] of Object.entries(PARTS)) if (wanted.length === 0 || wanted.includes(name)) print();
+await runParts({ targets: printTargets, ladder: printLadder, spectrum: printSpectrum });

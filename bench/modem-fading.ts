@@ -6,6 +6,7 @@ import { condaPrefix } from "./support/conda.js";
 import { driveThroughTown } from "./support/fading-link.js";
 import { gnuRadioTrialOf, linkOf, TARGETS } from "./support/gmsk-targets.js";
 import { lossThroughGnuRadio } from "./support/gnuradio.js";
+import { runParts } from "./support/parts.js";
 
 const BURSTS = 400;
 const LINK_SLOTS = 10_000;
@@ -55,7 +56,4 @@ async function printLink(): Promise<void> {
   );
 }
 
-const PARTS = { loss: printLoss, cost: printCost, link: printLink };
-const wanted = process.argv.slice(2);
-for (const [name, print] of Object.entries(PARTS))
-  if (wanted.length === 0 || wanted.includes(name)) await print();
+await runParts({ loss: printLoss, cost: printCost, link: printLink });

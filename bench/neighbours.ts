@@ -5,6 +5,7 @@ import { packagePath } from "../src/runtime/package-path.js";
 import { drawChart, type LineSeries } from "../src/simulate/chart.js";
 import { Link } from "./support/link.js";
 import { harm, networks, type NetworksScene, talker, underDutyCycle } from "./support/neighbours.js";
+import { runParts } from "./support/parts.js";
 
 const percent = (share: number): string => (100 * share).toFixed(1);
 const seconds = (timeMs: number): string => (timeMs / 1e3).toFixed(0);
@@ -86,6 +87,8 @@ async function plot(): Promise<void> {
   writeFileSync(packagePath("docs/images/neighbours-harm.svg"), await drawChart({ title, panels }));
 }
 
-const PARTS = { networks: printNetworks, harm: printHarm, duty: printDuty, plot };
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : ["networks", "harm", "duty"];
-for (const [name, part] of Object.entries(PARTS)) if (wanted.includes(name)) await part();
+await runParts({ networks: printNetworks, harm: printHarm, duty: printDuty, plot }, [
+  "networks",
+  "harm",
+  "duty",
+]);

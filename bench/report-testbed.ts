@@ -5,6 +5,7 @@ import { evaluate, TRAFFIC_LEVELS } from "../src/simulate/evaluation.js";
 import { Mean } from "../src/simulate/mean.js";
 import { Link } from "./support/link.js";
 import { reportAgainstAir } from "./support/testbed.js";
+import { runParts } from "./support/parts.js";
 
 const SLOTS = 200;
 const AIRS = 8;
@@ -62,6 +63,4 @@ async function paper(): Promise<void> {
   console.table(rows);
 }
 
-const wanted = process.argv.slice(2);
-for (const [name, part] of Object.entries({ usb, paper }))
-  if (wanted.length === 0 || wanted.includes(name)) await part();
+await runParts({ usb, paper });

@@ -1,16 +1,14 @@
 // A whole link to a receiver that drives through town, in virtual time.
-import { Link } from "./link.js";
+import { FULL_SCALE_SNR_DB, Link } from "./link.js";
 import { talker } from "./neighbours.js";
 
 const SNR_DB = 15;
-/** What a burst has at the default gains with no loss on the way, in 250 kHz. */
-const UNFADED_SNR_DB = 21;
 
 /** The counts are from the receiver's first lock on. */
 export async function driveThroughTown(slotCount: number) {
   const link = new Link({ environment: "urban", speedKmh: 50 });
   const sender = talker(link, 800, { sampleRateHz: 2e6, repeatMs: 0 });
-  const receiver = link.receiver({ sampleRateHz: 1.024e6, pathLossDb: UNFADED_SNR_DB - SNR_DB });
+  const receiver = link.receiver({ sampleRateHz: 1.024e6, pathLossDb: FULL_SCALE_SNR_DB - SNR_DB });
   await link.until(60_000, () => receiver.of("lock").length > 0);
   const lockMs = link.clock.nowMs();
   await link.until(lockMs + slotCount * link.plan.slotMs);

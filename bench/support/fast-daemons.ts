@@ -8,14 +8,13 @@ import { join } from "node:path";
 import { bandPlan } from "../../src/daemon/by-name.js";
 import { packagePath } from "../../src/runtime/package-path.js";
 import { modeNamed } from "../../src/waveforms/registry.js";
-import { spectrumOf } from "./burst-trials.js";
+import { FULL_BURST_MS, spectrumOf } from "./burst-trials.js";
 import { type Daemon, meter, radiosFor } from "./link-daemons.js";
+import { FULL_SCALE_SNR_DB } from "./link.js";
 import { sleep, until, usbRig } from "./usb-rig.js";
 
 const SNR_DB = 24;
 const TX_GAIN_DB = 30;
-/** What a signal at full scale has with no transmit gain and no loss on the way, in 250 kHz. */
-const FULL_SCALE_SNR_DB = 21;
 const FRAMES_A_SECOND = 25;
 
 interface Setting {
@@ -29,7 +28,7 @@ function rigFor({ channels, mode }: Setting) {
   const placement = { widthHz, sampleRateHz: 4 * widthHz, offsetHz: 0 };
   const { levelDbfs } = spectrumOf(
     modeNamed(mode),
-    randomBytes(modeNamed(mode).capacityBytes(110, widthHz)),
+    randomBytes(modeNamed(mode).capacityBytes(FULL_BURST_MS, widthHz)),
     placement,
   );
   const wideningDb = 10 * Math.log10(widthHz / 250e3);

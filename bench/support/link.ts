@@ -31,6 +31,9 @@ export interface LinkedStation<Station> {
   stop(): Promise<void>;
 }
 
+/** What a signal at full scale has on the mock air, in 250 kHz, with no transmit gain and no loss on the way. */
+export const FULL_SCALE_SNR_DB = 21;
+
 export function planOf(channelCount = 8, slotMs = 200): BandPlan {
   const centresHz = Array.from({ length: channelCount }, (_, channel) => 914.125e6 + channel * 250e3);
   return { centresHz, widthHz: 250e3, fit: "pad", slotMs };
