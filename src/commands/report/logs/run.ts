@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { MAX_CHANNELS, MAX_SLOT_MS } from "../../../protocol/band-plan.js";
 import type { LogRecord } from "./records.js";
-import { channelOf, numberOf, type Slot, SLOT_LAYOUT, slotsIn } from "./slots.js";
+import { channelOf, numberOf, type Slot, SLOT_LAYOUT, slotIn } from "./slots.js";
 import { type RowLayout, type Spool, Table } from "./spool.js";
 
 export type Role = "bs" | "rx" | "pu";
@@ -153,14 +153,12 @@ export class Run {
   }
 
   private takeSlot(record: LogRecord): boolean {
-    const rows = slotsIn(record, this.isLocked);
-    for (const row of rows) {
-      this.slots.add(row);
-      this.noteRunId(row.runId);
-      if (row.channel > this.highestChannel) this.highestChannel = row.channel;
-    }
-    if (rows.length === 0) return false;
-    const { slot, startMs, outcome } = rows[0]!;
+    const row = slotIn(record, this.isLocked);
+    if (row === undefined) return false;
+    this.slots.add(row);
+    this.noteRunId(row.runId);
+    if (row.channel > this.highestChannel) this.highestChannel = row.channel;
+    const { slot, startMs, outcome } = row;
     if (this.lastSlot < 0) this.firstSlot = slot;
     this.lastSlot = slot;
     this.noteTime(startMs, record);

@@ -21,8 +21,6 @@ export interface Slot {
   readonly channel: number;
   readonly outcome: SlotOutcome;
   readonly isLocked: boolean;
-  /** A second burst in a receiver's slot has a row of its own. */
-  readonly isExtra: boolean;
   /** Whether a burst was sent or heard. The next six are its own. */
   readonly hasBurst: boolean;
   readonly isBodyLost: boolean;
@@ -39,7 +37,7 @@ export interface Slot {
   readonly busyBits: number;
 }
 
-const [LOCKED, EXTRA, BURST, BODY_LOST] = [8, 16, 32, 64];
+const [LOCKED, BURST, BODY_LOST] = [8, 16, 32];
 const SENSED_BITS = 30;
 const FARTHEST_MS = 1e13;
 
@@ -47,7 +45,6 @@ export const SLOT_LAYOUT: RowLayout<Slot> = {
   write: (row) => [
     OUTCOMES.indexOf(row.outcome) +
       (row.isLocked ? LOCKED : 0) +
-      (row.isExtra ? EXTRA : 0) +
       (row.hasBurst ? BURST : 0) +
       (row.isBodyLost ? BODY_LOST : 0),
     row.slot,
@@ -69,7 +66,6 @@ export const SLOT_LAYOUT: RowLayout<Slot> = {
     return {
       outcome: OUTCOMES[state % LOCKED]!,
       isLocked: (state & LOCKED) !== 0,
-      isExtra: (state & EXTRA) !== 0,
       hasBurst: (state & BURST) !== 0,
       isBodyLost: (state & BODY_LOST) !== 0,
       slot: next(),
@@ -101,14 +97,14 @@ const fieldsOf = (value: unknown): Fields | undefined =>
   typeof value === "object" && value !== null ? (value as Fields) : undefined;
 const listOf = (value: unknown): readonly unknown[] => (Array.isArray(value) ? value : []);
 
-/** The rows of a slot event: none if it is malformed. */
-export function slotsIn(record: LogRecord, isLocked: boolean): Slot[] {
+/** Undefined if the event is malformed. */
+export function slotIn(record: LogRecord, isLocked: boolean): Slot | undefined {
   const [slot, startMs, outcome] = [
     numberOf(record.slot),
     numberOf(record.startMs),
     record.outcome as SlotOutcome,
   ];
-  if (!(slot >= 0) || Number.isNaN(startMs) || !OUTCOMES.includes(outcome)) return [];
+  if (!(slot >= 0) || Number.isNaN(startMs) || !OUTCOMES.includes(outcome)) return undefined;
   const sensed = listOf(record.sensed);
   let lowest = Infinity;
   for (const each of sensed) lowest = Math.min(lowest, channelOf(fieldsOf(each)?.channel));
@@ -121,10 +117,10 @@ export function slotsIn(record: LogRecord, isLocked: boolean): Slot[] {
     if ((each as Fields).busy === true) busyBits |= 1 << bit;
   }
 
-  const rowOf = (burst: Fields | undefined, isExtra: boolean): Slot => ({
+  const burst = fieldsOf(record.burst ?? record.delivery);
+  return {
     outcome,
     isLocked,
-    isExtra,
     hasBurst: burst !== undefined || outcome === "sent" || outcome === "delivered",
     isBodyLost: burst?.bodyLost === true,
     slot,
@@ -138,12 +134,9 @@ export function slotsIn(record: LogRecord, isLocked: boolean): Slot[] {
     sensedFromMs: numberOf(listOf(record.sensedMs)[0]),
     sensedUntilMs: numberOf(listOf(record.sensedMs)[1]),
     firstSensed,
-    sensedBits: isExtra ? 0 : sensedBits,
+    sensedBits,
     busyBits,
-  });
-  const rows = [rowOf(fieldsOf(record.burst ?? record.delivery), false)];
-  for (const other of listOf(record.alsoDelivered)) rows.push(rowOf(fieldsOf(other), true));
-  return rows;
+  };
 }
 
 /** Calls `visit` for each channel that the slot judged. */

@@ -75,7 +75,7 @@ export function measureReceiving(receiver: Run, links: readonly Link[]): Receivi
   for (const row of receiver.slots) {
     const isDelivery = row.hasBurst && !row.isBodyLost;
     if (isDelivery) [deliveries, payloadBytes] = [deliveries + 1, payloadBytes + row.payloadBytes];
-    if (row.isExtra || !(isDelivery || isShared(row.startMs + halfSlotMs))) continue;
+    if (!(isDelivery || isShared(row.startMs + halfSlotMs))) continue;
     if (slots++ === 0) firstSlot = row.slot;
     const batch =
       batches[
